@@ -1,0 +1,76 @@
+package plugins
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+
+	pb "github.com/fbihub/fbihub/proto"
+)
+
+// Message is a payload to publish. Its keys, its state changes and the event
+// commit together.
+type Message struct {
+	Target string // a channel, or a component's name
+	// Data is marshalled as JSON. A [json.RawMessage] goes as it is.
+	Data any
+	// DedupeKey drops the payload if the channel has seen the key. Keys are
+	// shared by all who publish on a channel, and last as long as its history.
+	DedupeKey string
+	// ElementKeys has one key for each element of an array. Elements whose key
+	// was seen are taken out; an empty key lets its element through.
+	ElementKeys []string
+	// State is applied even if the payload is a duplicate.
+	State []Change
+}
+
+// Receipt says what became of a [Message].
+type Receipt struct {
+	Seq       uint64 // its place in a kept channel, else 0
+	Duplicate bool   // the keys left nothing to publish
+}
+
+// Publish sends a message and waits until the hub has accepted it: on a kept
+// channel, until it is on disk.
+func (hub *Hub) Publish(ctx context.Context, message Message) (Receipt, error) {
+	request, err := message.request()
+	if err != nil {
+		return Receipt{}, err
+	}
+	reply, err := hub.session.call(ctx, request)
+	return Receipt{Seq: reply.GetSeq(), Duplicate: reply.GetDuplicate()}, err
+}
+
+// Send publishes data without waiting for the hub, which logs a refusal. The
+// caller must not change a [json.RawMessage] afterwards.
+func (hub *Hub) Send(ctx context.Context, target string, data any) error {
+	request, err := Message{Target: target, Data: data}.request()
+	if err != nil {
+		return err
+	}
+	return hub.session.send(ctx, request)
+}
+
+func (message Message) request() (*pb.Request, error) {
+	data, isRaw := message.Data.(json.RawMessage)
+	if !isRaw {
+		var buffer bytes.Buffer
+		encoder := json.NewEncoder(&buffer)
+		encoder.SetEscapeHTML(false)
+		if err := encoder.Encode(message.Data); err != nil {
+			return nil, fmt.Errorf("encoding a payload for %s: %w", message.Target, err)
+		}
+		data = bytes.TrimSpace(buffer.Bytes())
+	}
+	publish := &pb.Publish{
+		Target:    validText(message.Target),
+		Data:      data,
+		DedupeKey: validText(message.DedupeKey),
+		State:     encodeChanges(message.State),
+	}
+	for _, key := range message.ElementKeys {
+		publish.ElementKeys = append(publish.ElementKeys, validText(key))
+	}
+	return &pb.Request{Call: &pb.Request_Publish{Publish: publish}}, nil
+}
