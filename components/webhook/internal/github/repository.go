@@ -1,0 +1,27 @@
+package github
+
+import (
+	"cmp"
+	"strings"
+)
+
+// repository is the part of an event that says where it happened.
+type repository struct {
+	Name     string `json:"name"`
+	FullName string `json:"full_name"`
+	Fork     bool   `json:"fork"`
+	Owner    struct {
+		Login string `json:"login"`
+		Name  string `json:"name"`
+	} `json:"owner"`
+}
+
+// names returns owner and project as they stand in the repository's address.
+// The owner's `name` is the last resort, since it can be a display name.
+func (repository repository) names() (owner, project string) {
+	owner, project, whole := strings.Cut(repository.FullName, "/")
+	if !whole {
+		owner = ""
+	}
+	return cmp.Or(repository.Owner.Login, owner, repository.Owner.Name), cmp.Or(repository.Name, project)
+}
