@@ -1,0 +1,88 @@
+package payload
+
+import (
+	"encoding/json"
+	"regexp"
+	"strings"
+	"unicode"
+)
+
+// Line is one line of text about an event.
+type Line []Span
+
+// Span is a run of a [Line]. Spaces and punctuation stand in spans of their
+// own, so the texts are joined with nothing between them.
+type Span struct {
+	Role Role
+	Text string
+}
+
+// Role says what a [Span] holds, for those who colour or shorten a line. More
+// may be added: treat one that you do not know as [RoleText].
+type Role int
+
+// The roles of a [Span].
+const (
+	RoleText Role = iota
+	RoleProject
+	RoleBranch
+	RoleHash
+	RoleAuthor
+	RoleLink
+)
+
+// Lines renders a payload for people: on #commits, one line for each commit.
+// It leaves out malformed elements, and returns nil for a channel or payload
+// that it does not know. No span holds a control character, an IRC formatting
+// code or a bidirectional override. The wording may change between releases.
+func Lines(channel string, data []byte) []Line {
+	var elements []json.RawMessage
+	if !strings.EqualFold(channel, Commits) || json.Unmarshal(data, &elements) != nil {
+		return nil
+	}
+	var lines []Line
+	for _, element := range elements {
+		var commit Commit
+		if json.Unmarshal(element, &commit) == nil && (commit.Commit != "" || commit.Message != "") {
+			lines = append(lines, commit.line())
+		}
+	}
+	return lines
+}
+
+// String returns the line as plain text, free of control characters.
+func (line Line) String() string {
+	var text strings.Builder
+	for _, span := range line {
+		text.WriteString(printable(span.Text))
+	}
+	return text.String()
+}
+
+// add appends a field after its separator, unless the field is blank.
+func (line Line) add(separator string, role Role, text string) Line {
+	if text = tidy(text); text == "" {
+		return line
+	}
+	return append(line, Span{RoleText, separator}, Span{role, text})
+}
+
+func tidy(text string) string { return strings.TrimSpace(printable(text)) }
+
+// colourCode matches IRC's two colour codes together with their arguments.
+var colourCode = regexp.MustCompile(`\x03(\d\d?(,\d\d?)?)?|\x04([[:xdigit:]]{6}(,[[:xdigit:]]{6})?)?`)
+
+func printable(text string) string {
+	if strings.ContainsAny(text, "\x03\x04") {
+		text = colourCode.ReplaceAllString(text, "")
+	}
+	return strings.Map(func(character rune) rune {
+		switch {
+		case unicode.IsSpace(character):
+			return ' '
+		case unicode.IsControl(character), unicode.Is(unicode.Bidi_Control, character):
+			return -1
+		}
+		return character
+	}, text)
+}
