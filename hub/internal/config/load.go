@@ -1,0 +1,142 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/BurntSushi/toml"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/fbihub/fbihub/internal/settings"
+)
+
+const maxFileBytes = 4 << 20
+
+// Load reads and checks a config. builtins are the names that `use` may take.
+// The error has a line for each mistake, with its file, key and cause.
+func Load(path string, builtins []string) (*Config, error) {
+	config, tree, err := parse(path)
+	if err != nil {
+		return nil, err
+	}
+	if len(tree) == 0 {
+		return nil, fmt.Errorf("%s: the file has no settings", path)
+	}
+	if err := config.decode(tree); err != nil {
+		return nil, err
+	}
+	if problems := config.check(builtins); len(problems) > 0 {
+		return nil, config.Explain(problems...)
+	}
+	return config, nil
+}
+
+// DataDir reads that one key. Commands that only talk to a running hub need
+// neither its secrets nor the rest of its config to be in order.
+func DataDir(path string) (string, error) {
+	config, tree, err := parse(path)
+	if err != nil {
+		return "", err
+	}
+	only := map[string]any{}
+	if value, ok := tree["data_dir"]; ok {
+		only["data_dir"] = value
+	}
+	err = config.decode(only)
+	return config.DataDir, err
+}
+
+func parse(path string) (*Config, map[string]any, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	text, err := readText(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil, fmt.Errorf("%s: no such file; name the config with --config", path)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	config := &Config{Path: path, Directory: filepath.Dir(absolute), text: text}
+	var tree map[string]any
+	if _, err := toml.Decode(text, &tree); err != nil {
+		return nil, nil, config.explainSyntax(err)
+	}
+	return config, tree, nil
+}
+
+func (config *Config) decode(tree map[string]any) error {
+	expander := expander{config: config}
+	expander.table("", tree)
+	if problems := append(expander.problems, settings.Decode("", tree, config)...); len(problems) > 0 {
+		return config.Explain(problems...)
+	}
+	config.DataDir = config.absolute(config.DataDir)
+	return nil
+}
+
+func (config *Config) absolute(path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(config.Directory, path)
+}
+
+// readText reads a file as an editor saved it: with or without a byte-order mark, in UTF-8 or UTF-16.
+func readText(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = file.Close() }()
+	content, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	if err != nil {
+		return "", err
+	}
+	if len(content) > maxFileBytes {
+		return "", fmt.Errorf("%s is larger than %d bytes", path, maxFileBytes)
+	}
+	text := string(content)
+	if !strings.HasPrefix(text, "\xfe\xff") && !strings.HasPrefix(text, "\xff\xfe") {
+		return strings.TrimPrefix(text, "\ufeff"), nil
+	}
+	text, _, err = transform.String(unicode.BOMOverride(encoding.Nop.NewDecoder()), text)
+	return text, err
+}
+
+var (
+	quotedText   = regexp.MustCompile(`"[^"]*"|'[^']*'`)
+	unquotedHash = regexp.MustCompile(`[=\[,.]\s*#\pL`)
+	secretive    = regexp.MustCompile(`(?i)secret|pass|token|key`)
+)
+
+// explainSyntax words the parser's error, without the pieces of a secret that it may quote.
+func (config *Config) explainSyntax(err error) error {
+	syntax, ok := errors.AsType[toml.ParseError](err)
+	if !ok {
+		return fmt.Errorf("%s: %w", config.Path, err)
+	}
+	lines := strings.Split(config.text, "\n")
+	number := min(max(syntax.Position.Line, 1), len(lines))
+	message, line := syntax.Message, lines[number-1]
+	switch {
+	case strings.Contains(message, "UTF-8"):
+		message = "the file is not UTF-8; save it in that encoding"
+	case strings.Contains(message, "NULL bytes"):
+		message = "the file holds NUL bytes; save it as UTF-8"
+	case unquotedHash.MatchString(quotedText.ReplaceAllString(line, `""`)):
+		message = `# starts a comment; put a channel's name in quotes, as in "#commits"`
+	case secretive.MatchString(syntax.LastKey+line) && !strings.Contains(message, "already"):
+		message = "this line is not valid TOML; a string needs quotes, and in 'single' ones it may hold backslashes"
+	}
+	return fmt.Errorf("%s:%d: %w", config.Path, number, settings.Problem{Key: syntax.LastKey, Message: message})
+}

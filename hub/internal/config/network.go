@@ -1,0 +1,97 @@
+package config
+
+import (
+	"cmp"
+	"crypto/tls"
+	"net"
+	"net/netip"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/fbihub/fbihub/internal/settings"
+)
+
+const loopback = "127.0.0.1"
+
+func (checker *checker) network() {
+	if http := checker.HTTP; http != nil {
+		http.Address = checker.address("http.address", cmp.Or(http.Address, loopback), "5380")
+		if http.PublicURL == "" {
+			http.PublicURL = "http://" + Reachable(http.Address)
+		} else {
+			checker.site("http.public_url", http.PublicURL)
+		}
+		http.PublicURL = strings.TrimRight(http.PublicURL, "/")
+		for index, origin := range http.Origins {
+			if site := checker.site(settings.Element("http.origins", index), origin); site != nil {
+				http.Origins[index] = strings.ToLower(site.Scheme + "://" + site.Host)
+			}
+		}
+	}
+	if fbi := checker.Listen.FBI; fbi != nil {
+		if *fbi == (FBI{}) {
+			fbi.Address = loopback
+		}
+		fbi.Address = checker.address("listen.fbi.address", fbi.Address, "5348")
+		fbi.TLSAddress = checker.address("listen.fbi.tls_address", fbi.TLSAddress, "5349")
+	}
+	if files := checker.TLS; files != nil {
+		if files.Cert == "" || files.Key == "" {
+			checker.fail("tls", "needs both cert and key; leave the table out for a self-signed certificate")
+			return
+		}
+		if strings.Contains(files.Cert+files.Key, "\n") {
+			checker.fail("tls", "cert and key are paths, not the files' contents")
+			return
+		}
+		files.Cert, files.Key = checker.absolute(files.Cert), checker.absolute(files.Key)
+		if _, err := tls.LoadX509KeyPair(files.Cert, files.Key); err != nil {
+			checker.fail("tls", "%v", err)
+		}
+	}
+}
+
+// address checks an address to listen on, and adds the port if it is left out.
+func (checker *checker) address(key, address, defaultPort string) string {
+	address = strings.TrimSpace(address)
+	if address == "" {
+		return ""
+	}
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		host, port = strings.Trim(address, "[]"), defaultPort
+	}
+	_, hostErr := netip.ParseAddr(host)
+	_, portErr := strconv.ParseUint(port, 10, 16)
+	if portErr != nil || (hostErr != nil && (strings.ContainsAny(host, ":/ ") || isNumber(host))) {
+		checker.fail(key, "%q is not an address such as %q", address, net.JoinHostPort(loopback, defaultPort))
+		return address
+	}
+	address = net.JoinHostPort(host, port)
+	if other, taken := checker.ports[address]; taken && port != "0" {
+		checker.fail(key, "%s is already used by %s", address, other)
+	}
+	checker.ports[address] = key
+	return address
+}
+
+func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
+func (checker *checker) site(key, text string) *url.URL {
+	site, err := url.Parse(text)
+	if err != nil || (site.Scheme != "http" && site.Scheme != "https") || site.Host == "" || site.User != nil || strings.ContainsAny(text, "?# ") {
+		checker.fail(key, `expected a URL such as "https://hub.example.org", with no login or query`)
+		return nil
+	}
+	return site
+}
+
+// Reachable turns an address that is listened on into one that this machine can dial.
+func Reachable(address string) string {
+	host, port, err := net.SplitHostPort(address)
+	if err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
+		return net.JoinHostPort(loopback, port)
+	}
+	return address
+}

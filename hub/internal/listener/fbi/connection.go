@@ -1,0 +1,136 @@
+// Package fbi speaks the FBI protocol: one JSON object a line, with an action.
+package fbi
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+
+	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/transport"
+)
+
+// Connect opens the router's session for a connection.
+type Connect func(peer router.Peer, protocol string) (*router.Session, error)
+
+// connection is the router's peer and the transport's handler for one client.
+type connection struct {
+	router  *router.Router
+	outbox  *transport.Outbox
+	session *router.Session
+
+	target string // of the last publish, so that a run of them makes one string
+	extras []byte // holds the packets' extra keys until Idle
+}
+
+// Serve talks to one client until it leaves or ctx ends.
+func Serve(ctx context.Context, hub *router.Router, connect Connect, link transport.Connection) {
+	connection := &connection{router: hub, outbox: link.Outbox()}
+	stop := transport.OnShutdown(ctx, link)
+	defer stop()
+	defer link.Close()
+
+	// The welcome goes first: once there is a session, others can send to it.
+	connection.send(newLine("welcome", hub.Origin()).with("name", "fbihub"))
+	session, err := connect(connection, "fbi")
+	if err == nil {
+		connection.session = session
+		err = link.Receive(connection)
+		session.Close()
+	}
+	if reason, ok := errors.AsType[*router.Error](err); ok {
+		connection.outbox.End(errorLine(hub.Origin(), reason, nil).end(), false)
+	} else if errors.Is(err, errDisconnect) {
+		connection.outbox.End(newLine("disconnect", session.Name()).end(), false)
+	} else if ctx.Err() != nil {
+		connection.outbox.End(newLine("disconnect", hub.Origin()).end(), false)
+	}
+}
+
+func (connection *connection) PacketLimit() int { return connection.session.PacketLimit() }
+
+func (connection *connection) Packet(line []byte) error {
+	var packet packet
+	err := packet.parse(line, &connection.extras)
+	if err == nil && string(packet.action) == "publish" {
+		err = connection.publish(&packet)
+	} else if err == nil {
+		connection.session.Settle()
+		err = connection.act(packet)
+	}
+	if err == nil {
+		return nil
+	}
+	refusal, ok := errors.AsType[*router.Error](err)
+	if !ok || refusal.Fatal {
+		return err
+	}
+	connection.session.Settle()
+	connection.send(errorLine(connection.router.Origin(), refusal, line))
+	return nil
+}
+
+func (connection *connection) Idle() {
+	connection.session.Flush()
+	connection.extras = nil
+}
+
+func (connection *connection) publish(packet *packet) error {
+	if packet.target == nil || packet.data == nil {
+		return router.Errorf(router.BadRequest, "publish needs a target and data")
+	}
+	if string(packet.target) != connection.target {
+		connection.target = string(packet.target)
+	}
+	publication := router.Publication{Target: connection.target, Data: packet.data, Extra: packet.extra}
+	if packet.ack != nil {
+		publication.Ack = string(packet.ack)
+	}
+	return connection.session.Publish(&publication)
+}
+
+func (connection *connection) Deliver(batch *router.Batch) <-chan struct{} {
+	return connection.write(batch.Encode(format))
+}
+
+func (connection *connection) Notify(notice router.Notice) {
+	switch notice.Kind {
+	case router.Joined:
+		connection.send(newLine("subscribe", notice.Origin).with("channels", []string{notice.Channel}))
+	case router.Left:
+		connection.send(newLine("unsubscribe", notice.Origin).with("channels", []string{notice.Channel}))
+	case router.Refused:
+		request := newLine("subscribe", "").with("channels", []string{notice.Channel})
+		if event := notice.Event; event != nil {
+			request = publishLine(event.Target, event.Data)
+		}
+		connection.send(errorLine(notice.Origin, notice.Error, request.end()))
+	}
+}
+
+func (connection *connection) Settled(publication *router.Publication, receipt router.Receipt, err error) {
+	ack, _ := publication.Ack.(string)
+	if err != nil {
+		request := publishLine(publication.Target, publication.Data).withRaw("ack", []byte(ack))
+		connection.send(errorLine(connection.router.Origin(), router.AsError(err), request.end()))
+		return
+	}
+	connection.send(newLine("ack", "").withRaw("ack", []byte(ack)).withSeq(receipt.Seq))
+}
+
+func (connection *connection) Drop(reason *router.Error) {
+	if connection.outbox.End(errorLine(connection.router.Origin(), reason, nil).end(), true) {
+		slog.Warn("dropped a connection", "protocol", "fbi", "reason", reason.Message)
+	}
+}
+
+func (connection *connection) send(line line) { connection.write(line.end()) }
+
+func (connection *connection) write(lines []byte) <-chan struct{} {
+	limit := connection.router.Limits().Queue
+	congested, fits := connection.outbox.Send(lines, limit)
+	if !fits {
+		connection.Drop(router.TooSlow(limit))
+	}
+	return congested
+}

@@ -1,0 +1,72 @@
+package fbi
+
+import (
+	"bytes"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/fbihub/fbihub/hub/internal/rawjson"
+	"github.com/fbihub/fbihub/hub/internal/router"
+)
+
+// packet is a client's line, checked and taken apart in one pass.
+type packet struct {
+	action, target []byte // without quotes or escapes
+	data, ack      []byte // as sent
+	extra          []byte // every other member that is the sender's to set, each behind a comma
+}
+
+// hubKeys mean something in a delivery. Some decoders ignore case and let the
+// last key win, so no other spelling of these may pass for an extra key.
+var hubKeys = [][]byte{[]byte("origin"), []byte("seq"), []byte("action"), []byte("target"), []byte("data"), []byte("ack")}
+
+func (packet *packet) parse(line []byte, extras *[]byte) error {
+	start := len(*extras)
+	var mistake error
+	err := rawjson.Members(line, func(name, quotedName, value []byte) {
+		var field *[]byte
+		switch string(name) {
+		case "action":
+			field = &packet.action
+		case "target":
+			field = &packet.target
+		case "data":
+			field = &packet.data
+		case "ack":
+			field = &packet.ack
+		default:
+			if !isHubKey(name) {
+				*extras = append(append(append(append(*extras, ','), quotedName...), ':'), value...)
+			}
+			return
+		}
+		if *field != nil {
+			mistake = router.Errorf(router.BadRequest, "the key %s appears twice", name)
+		}
+		*field = value
+	})
+	switch {
+	case err != nil:
+		return router.Errorf(router.BadRequest, "%v", err)
+	case mistake != nil:
+		return mistake
+	case jsontext.Value(packet.action).Kind() != '"':
+		return router.Errorf(router.BadRequest, "a packet needs an action, which is a string")
+	case packet.target != nil && jsontext.Value(packet.target).Kind() != '"':
+		return router.Errorf(router.BadRequest, "target must be a string")
+	}
+	packet.action, packet.extra = rawjson.Unquote(packet.action), (*extras)[start:]
+	if packet.target != nil {
+		packet.target = rawjson.Unquote(packet.target)
+	}
+	return nil
+}
+
+func isHubKey(name []byte) bool {
+	for _, key := range hubKeys {
+		if bytes.EqualFold(name, key) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,66 @@
+package fbi
+
+import (
+	"encoding/json"
+
+	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/names"
+)
+
+// maxRefusals bounds the error packets that one subscribe can cause.
+const maxRefusals = 100
+
+func (connection *connection) subscribe(request request) error {
+	channels, err := request.channelList()
+	if err != nil {
+		return err
+	}
+	var since json.RawMessage
+	var epoch string
+	resumable := request.take("since", &since)
+	request.take("epoch", &epoch)
+	wishes, err := wishesOf(channels, since, epoch)
+	if err != nil {
+		return err
+	}
+	return connection.session.Subscribe(wishes, func(outcome router.Outcome) {
+		for _, refusal := range outcome.Refusals[:min(len(outcome.Refusals), maxRefusals)] {
+			refused := request.echo("subscribe", "").with("channels", []string{refusal.Channel})
+			connection.send(errorLine(connection.router.Origin(), refusal.Reason, refused.end()))
+		}
+		if len(wishes) > 0 && len(outcome.Refusals) == len(wishes) {
+			return
+		}
+		echo := request.echo("subscribe", connection.session.Name()).with("channels", outcome.Added)
+		if resumable {
+			echo = echo.with("epoch", connection.router.Epoch()).with("since", outcome.After)
+		}
+		connection.send(echo)
+	}, connection.outbox.Wait)
+}
+
+// wishesOf reads since: a number, or an object in which a channel that is left out starts live.
+func wishesOf(channels []string, since json.RawMessage, epoch string) ([]router.Wish, error) {
+	positions := map[string]uint64{}
+	var number uint64
+	var object map[string]uint64
+	switch {
+	case since == nil:
+	case json.Unmarshal(since, &number) == nil && (number == 0 || len(channels) <= 1):
+		for _, channel := range channels {
+			positions[names.Fold(channel)] = number
+		}
+	case json.Unmarshal(since, &object) == nil:
+		for channel, position := range object {
+			positions[names.Fold(channel)] = position
+		}
+	default:
+		return nil, router.Errorf(router.BadRequest, `since must be a seq or, for several channels, an object such as {"#commits":7}`)
+	}
+	wishes := make([]router.Wish, len(channels))
+	for index, channel := range channels {
+		position, replay := positions[names.Fold(channel)]
+		wishes[index] = router.Wish{Channel: channel, Replay: replay, Since: position, Epoch: epoch}
+	}
+	return wishes, nil
+}

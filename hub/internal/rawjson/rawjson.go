@@ -1,0 +1,173 @@
+// Package rawjson inspects and edits JSON without decoding it, so that what it
+// leaves alone stays byte for byte.
+package rawjson
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Repeated names are legal JSON, and checking for them would cost time on every payload.
+var lenient = jsontext.AllowDuplicateNames(true)
+
+// scanner is a decoder that reads a byte slice in place.
+type scanner struct {
+	jsontext.Decoder
+	source bytes.Buffer
+}
+
+var scanners = sync.Pool{New: func() any { return new(scanner) }}
+
+// scan starts on data. Over a bytes.Buffer jsontext neither copies nor writes,
+// so the values that it reads are slices of data and last as long.
+func scan(data []byte) *scanner {
+	scanner := scanners.Get().(*scanner)
+	scanner.source = *bytes.NewBuffer(data)
+	scanner.Reset(&scanner.source, lenient)
+	return scanner
+}
+
+// release ends the use of a scanner.
+func (scanner *scanner) release() {
+	scanner.source = bytes.Buffer{}
+	scanner.Reset(&scanner.source)
+	scanners.Put(scanner)
+}
+
+// end checks that nothing but white space is left.
+func (scanner *scanner) end() error {
+	if len(bytes.Trim(scanner.UnreadBuffer(), " \t\r\n")) > 0 {
+		return errors.New("there is more after the end of the value")
+	}
+	return nil
+}
+
+// explain words a syntax error for the person who sent the JSON.
+func explain(err error) error {
+	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+		return fmt.Errorf("invalid JSON near byte %d: %w", syntax.ByteOffset, syntax.Err)
+	}
+	if errors.Is(err, io.EOF) {
+		err = errors.New("there is no value")
+	}
+	return fmt.Errorf("invalid JSON: %w", err)
+}
+
+// Clean checks that data is one JSON value, and compacts a copy of it if it spans lines.
+func Clean(data []byte) ([]byte, error) {
+	scanner := scan(data)
+	defer scanner.release()
+	value, err := scanner.ReadValue()
+	if err == nil {
+		err = scanner.end()
+	}
+	if err != nil {
+		return nil, explain(err)
+	}
+	if bytes.IndexByte(value, '\n') >= 0 {
+		value = value.Clone()
+		err = value.Compact(lenient)
+	}
+	return value, err
+}
+
+// Members checks that data is one JSON object, and calls visit for each member
+// as it goes, with the name unquoted and as it was written.
+func Members(data []byte, visit func(name, quotedName, value []byte)) error {
+	scanner := scan(data)
+	defer scanner.release()
+	if token, err := scanner.ReadToken(); err != nil {
+		return explain(err)
+	} else if token.Kind() != '{' {
+		return errors.New("expected a JSON object")
+	}
+	for scanner.PeekKind() != '}' {
+		name, err := scanner.ReadValue()
+		if err != nil {
+			return explain(err)
+		}
+		value, err := scanner.ReadValue()
+		if err != nil {
+			return explain(err)
+		}
+		visit(Unquote(name), name, value)
+	}
+	_, err := scanner.ReadToken()
+	if err == nil {
+		err = scanner.end()
+	}
+	if err != nil {
+		return explain(err)
+	}
+	return nil
+}
+
+// Unquote returns the text of a valid JSON string, in place unless it has escapes.
+func Unquote(quoted []byte) []byte {
+	if bytes.IndexByte(quoted, '\\') < 0 {
+		return quoted[1 : len(quoted)-1]
+	}
+	text, _ := jsontext.AppendUnquote(nil, quoted)
+	return text
+}
+
+// Elements splits a valid array. It returns false for any other value.
+func Elements(data []byte) ([][]byte, bool) {
+	scanner := scan(data)
+	defer scanner.release()
+	if token, err := scanner.ReadToken(); err != nil || token.Kind() != '[' {
+		return nil, false
+	}
+	var elements [][]byte
+	for scanner.PeekKind() != ']' {
+		element, err := scanner.ReadValue()
+		if err != nil {
+			return nil, false
+		}
+		elements = append(elements, element)
+	}
+	return elements, true
+}
+
+// Length counts an array's elements. It is -1 for any other value.
+func Length(data []byte) int {
+	if elements, ok := Elements(data); ok {
+		return len(elements)
+	}
+	return -1
+}
+
+// HasKey reports whether data is an object with the key, or an array that
+// holds one. It ignores case, as some decoders do.
+func HasKey(data []byte, key string) bool {
+	scanner := scan(data)
+	defer scanner.release()
+	for {
+		token, err := scanner.ReadToken()
+		if err != nil {
+			return false
+		}
+		if kind, count := scanner.StackIndex(scanner.StackDepth()); kind != '{' || count%2 == 0 {
+			continue
+		}
+		if strings.EqualFold(token.String(), key) {
+			return true
+		}
+		if scanner.SkipValue() != nil {
+			return false
+		}
+	}
+}
+
+// AppendString appends text as a JSON string.
+func AppendString(buffer []byte, text string) []byte {
+	// The only error is for invalid UTF-8, which is replaced.
+	buffer, _ = jsontext.AppendQuote(buffer, text)
+	return buffer
+}

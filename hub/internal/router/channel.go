@@ -1,0 +1,135 @@
+package router
+
+import (
+	"maps"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+type channel struct {
+	key  string
+	kept atomic.Bool
+
+	// Guarded by Router.mutex.
+	name    string
+	lasting bool // it outlives its subscribers, because it has a head or may get one
+
+	mutex       sync.Mutex
+	subscribers map[*subscription]struct{}
+	snapshot    []*subscription // never edited; nil after a change, so joining costs no copy
+	head        uint64          // the last seq that was fanned out
+	advanced    chan struct{}   // closed when head moves, if anyone waits
+}
+
+type subscription struct {
+	session *Session
+	name    string   // as the subscriber spelled it
+	channel *channel // nil before it goes live and after it ends; guarded by Session.gate
+}
+
+// channel finds or makes a channel. The caller holds the router's lock.
+func (router *Router) channel(key, name string) *channel {
+	found := router.channels[key]
+	if found == nil {
+		found = &channel{key: key, name: name, subscribers: map[*subscription]struct{}{}}
+		router.channels[key] = found
+	}
+	return found
+}
+
+// lookup returns a channel, or nil.
+func (router *Router) lookup(key string) *channel {
+	router.mutex.RLock()
+	defer router.mutex.RUnlock()
+	return router.channels[key]
+}
+
+// attach makes a subscription live, unless events that follow `after` have
+// already been fanned out. It returns the head. The caller holds the session's gate.
+func (router *Router) attach(key string, subscription *subscription, after uint64) uint64 {
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	channel := router.channel(key, subscription.name)
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	if channel.head <= after {
+		channel.subscribers[subscription] = struct{}{}
+		channel.snapshot = nil
+		subscription.channel = channel
+	}
+	return channel.head
+}
+
+// detach ends a subscription. The caller holds the session's gate.
+func (router *Router) detach(subscription *subscription) {
+	channel := subscription.channel
+	if channel == nil {
+		return
+	}
+	subscription.channel = nil
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	delete(channel.subscribers, subscription)
+	channel.snapshot = nil
+	if len(channel.subscribers) == 0 && !channel.lasting {
+		delete(router.channels, channel.key)
+	}
+}
+
+func (channel *channel) empty() bool {
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	return len(channel.subscribers) == 0
+}
+
+// audience returns the subscribers and, in the same step, moves the head to
+// seq. So a subscriber gets each kept event either live or by replay.
+func (channel *channel) audience(seq uint64) []*subscription {
+	if channel == nil {
+		return nil
+	}
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	if seq > channel.head {
+		channel.head = seq
+		if channel.advanced != nil {
+			close(channel.advanced)
+			channel.advanced = nil
+		}
+	}
+	if channel.snapshot == nil {
+		channel.snapshot = slices.Collect(maps.Keys(channel.subscribers))
+	}
+	return channel.snapshot
+}
+
+// fanOut delivers a batch, and returns the signal of a congested subscriber if there is one.
+func (channel *channel) fanOut(batch *Batch) (congested <-chan struct{}) {
+	for _, subscription := range channel.audience(batch.Events[len(batch.Events)-1].Seq) {
+		session := subscription.session
+		session.gate.Lock()
+		if subscription.channel != nil {
+			if signal := session.peer.Deliver(batch); signal != nil {
+				congested = signal
+			}
+		}
+		session.gate.Unlock()
+	}
+	return congested
+}
+
+// position returns the head, and a signal of its next move.
+func (channel *channel) position() (uint64, <-chan struct{}) {
+	if channel == nil {
+		return 0, nil
+	}
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	if channel.advanced == nil {
+		channel.advanced = make(chan struct{})
+	}
+	return channel.head, channel.advanced
+}

@@ -1,0 +1,120 @@
+package router
+
+import (
+	"bytes"
+	"sync"
+	"sync/atomic"
+
+	"github.com/fbihub/fbihub/hub/internal/rawjson"
+)
+
+// What one session may have waiting for the store.
+const (
+	maxInFlight      = 1024
+	maxInFlightBytes = 8 << 20
+)
+
+// publishSlowly is the way of an event that is enriched, or must commit before it is delivered.
+func (session *Session) publishSlowly(publication *Publication, event Event) error {
+	route := &session.route
+	if route.component != nil {
+		return Errorf(BadRequest, "dedupe keys and state need a channel, and %q is a component", route.target)
+	}
+	if keys := len(publication.ElementKeys); keys > 0 && rawjson.Length(event.Data) != keys {
+		return Errorf(BadRequest, "%d element keys need an array of %d elements", keys, keys)
+	}
+	session.send()
+	enriched := session.router.enrich(route.enrichers, event)
+	if !route.kept && !publication.needsStore() && len(enriched.Changes) == 0 {
+		if enriched.Data != nil {
+			event.Data = enriched.Data
+		}
+		session.gather(publication, event)
+		return nil
+	}
+
+	event.Data, event.Extra = bytes.Clone(event.Data), bytes.Clone(event.Extra)
+	pending := *publication
+	pending.Data, pending.Extra = event.Data, event.Extra
+	write := &Write{
+		Channel: route.key, Keep: route.kept, Event: event, Enriched: enriched,
+		Key: pending.Key, ElementKeys: pending.ElementKeys, Changes: pending.Changes,
+	}
+	session.submit(write, func(receipt Receipt, err error) {
+		if err == nil && !receipt.Duplicate {
+			batch := newBatch(write.Event)
+			// Congestion is not waited for: this goroutine is everyone's.
+			session.router.lookup(write.Channel).fanOut(batch)
+			batch.release()
+		}
+		if err != nil || pending.Ack != nil {
+			session.peer.Settled(&pending, receipt, err)
+		}
+	})
+	return nil
+}
+
+// Commit writes state alone, in order with the session's events. It calls done, which must not block.
+func (session *Session) Commit(changes []Change, done func(error)) {
+	session.Flush()
+	session.submit(&Write{Changes: changes}, func(_ Receipt, err error) { done(err) })
+}
+
+func (session *Session) submit(write *Write, done func(Receipt, error)) {
+	size := write.Size()
+	write.Done = func(receipt Receipt, err error) {
+		done(receipt, err)
+		session.inFlight.finish(size)
+	}
+	session.inFlight.start(size)
+	session.router.store.Submit(write)
+}
+
+// Size estimates the memory that a write holds.
+func (write *Write) Size() int {
+	size := len(write.Event.Data) + len(write.Event.Extra) + len(write.Enriched.Data)
+	for _, change := range write.Changes {
+		size += len(change.Key) + len(change.Value)
+	}
+	return size
+}
+
+// inFlight counts a session's writes that the store has yet to finish.
+type inFlight struct {
+	count    atomic.Int32
+	mutex    sync.Mutex
+	finished sync.Cond
+	bytes    int
+}
+
+func (flight *inFlight) start(size int) {
+	flight.mutex.Lock()
+	defer flight.mutex.Unlock()
+	if flight.finished.L == nil {
+		flight.finished.L = &flight.mutex
+	}
+	for flight.count.Load() >= maxInFlight || (flight.count.Load() > 0 && flight.bytes+size > maxInFlightBytes) {
+		flight.finished.Wait()
+	}
+	flight.count.Add(1)
+	flight.bytes += size
+}
+
+func (flight *inFlight) finish(size int) {
+	flight.mutex.Lock()
+	defer flight.mutex.Unlock()
+	flight.count.Add(-1)
+	flight.bytes -= size
+	flight.finished.Broadcast()
+}
+
+func (flight *inFlight) wait() {
+	if flight.count.Load() == 0 {
+		return
+	}
+	flight.mutex.Lock()
+	defer flight.mutex.Unlock()
+	for flight.count.Load() > 0 {
+		flight.finished.Wait()
+	}
+}

@@ -1,0 +1,139 @@
+package router
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/rawjson"
+	"github.com/fbihub/fbihub/internal/names"
+)
+
+// abandonAfter ends a call that nobody waits for any more.
+const abandonAfter = 10 * time.Second
+
+// Enrichment replaces a payload, if Data is not nil, and changes state with it.
+type Enrichment struct {
+	Data    []byte
+	Changes []Change
+}
+
+// EnrichFunc may rewrite a payload. It must return when its context ends.
+type EnrichFunc func(ctx context.Context, event Event) (Enrichment, error)
+
+type enricher struct {
+	session  *Session
+	channels Patterns
+	call     EnrichFunc
+	// overdue counts calls past their time. While there are any the enricher is
+	// skipped, so a slow one delays one event and not each of them.
+	overdue atomic.Int32
+}
+
+// Enrich puts a function in the way of the matching channels on which the
+// session may both subscribe and publish, until remove is called. Enrichers run in order of name.
+func (session *Session) Enrich(channels []string, call EnrichFunc) (remove func()) {
+	added := &enricher{session: session, channels: NewPatterns(channels), call: call}
+	session.router.editEnrichers(func(list []*enricher) []*enricher {
+		list = append(list, added)
+		slices.SortFunc(list, func(a, b *enricher) int { return strings.Compare(a.session.Name(), b.session.Name()) })
+		return list
+	})
+	return func() {
+		session.router.editEnrichers(func(list []*enricher) []*enricher {
+			return slices.DeleteFunc(list, func(other *enricher) bool { return other == added })
+		})
+	}
+}
+
+func (router *Router) editEnrichers(edit func([]*enricher) []*enricher) {
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	list := edit(slices.Clone(*router.enrichers.Load()))
+	router.enrichers.Store(&list)
+}
+
+func (router *Router) enrichersOf(key string, publisher *Session) []*enricher {
+	var list []*enricher
+	for _, enricher := range *router.enrichers.Load() {
+		if enricher.session == publisher || !enricher.channels.Match(key) {
+			continue
+		}
+		if rights := enricher.session.identity.Load().rights; rights.MaySubscribe(key) && rights.MayPublish(key) {
+			list = append(list, enricher)
+		}
+	}
+	return list
+}
+
+func (router *Router) enrich(enrichers []*enricher, event Event) Enrichment {
+	var total Enrichment
+	for _, enricher := range enrichers {
+		if enricher.overdue.Load() > 0 {
+			continue
+		}
+		answer, err := enricher.ask(event, router.Limits().EnrichTimeout)
+		if err == nil && answer.Data != nil {
+			answer.Data, err = enricher.check(event, answer.Data)
+		}
+		if err != nil {
+			slog.Warn("an event goes on without enrichment", "plugin", enricher.session.Name(), "channel", event.Target, "error", err)
+			continue
+		}
+		if answer.Data != nil {
+			total.Data, event.Data = answer.Data, answer.Data
+		}
+		total.Changes = append(total.Changes, answer.Changes...)
+	}
+	return total
+}
+
+func (enricher *enricher) ask(event Event, timeout time.Duration) (Enrichment, error) {
+	// The call may outlast the publisher's buffer.
+	event.Data, event.Extra = bytes.Clone(event.Data), nil
+	var (
+		answer   Enrichment
+		err      error
+		decided  atomic.Bool // by whichever comes first, the answer or the timeout
+		answered = make(chan struct{})
+	)
+	go func() {
+		ctx, cancel := context.WithTimeout(context.Background(), timeout+abandonAfter)
+		defer cancel()
+		answer, err = enricher.call(ctx, event)
+		if decided.Swap(true) {
+			enricher.overdue.Add(-1)
+		}
+		close(answered)
+	}()
+	select {
+	case <-answered:
+	case <-time.After(timeout):
+		if !decided.Swap(true) {
+			enricher.overdue.Add(1)
+			return Enrichment{}, errors.New("no answer within " + timeout.String())
+		}
+	}
+	return answer, err
+}
+
+// check holds an enricher's answer to the rules that a publisher's payload has met.
+func (enricher *enricher) check(event Event, data []byte) ([]byte, error) {
+	data, err := rawjson.Clean(data)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(data) > enricher.session.PacketLimit():
+		return nil, errors.New("the answer is over the packet limit")
+	case rawjson.Length(data) != rawjson.Length(event.Data):
+		return nil, errors.New("the answer changes the number of elements")
+	case enricher.session.identity.Load().rights.repliesOnly(names.Fold(event.Target)) && isCommand(data):
+		return nil, errors.New("the answer is a command, which needs the right to publish on #commands")
+	}
+	return data, nil
+}

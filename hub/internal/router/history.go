@@ -1,0 +1,87 @@
+package router
+
+import (
+	"context"
+
+	"github.com/fbihub/fbihub/internal/names"
+)
+
+// Page is a run of history with no holes in it.
+type Page struct {
+	// After is the seq that Events follow: above the one asked for if some have expired.
+	After  uint64
+	Events []Event
+	Head   uint64
+}
+
+// page never reads past the head, for what is committed but not yet fanned out is still to come live.
+func (router *Router) page(key string, after uint64, limit int) (Page, error) {
+	head, _ := router.lookup(key).position()
+	if after >= head {
+		return Page{After: after, Head: head}, nil
+	}
+	events, err := router.store.Read(key, after, int(min(uint64(limit), head-after)))
+	if err != nil {
+		return Page{}, err
+	}
+	for len(events) > 0 && events[len(events)-1].Seq > head {
+		events = events[:len(events)-1]
+	}
+	if len(events) == 0 {
+		return Page{After: head, Head: head}, nil
+	}
+	return Page{After: events[0].Seq - 1, Events: events, Head: head}, nil
+}
+
+// Head returns the newest seq of a kept channel that the session may read. Any goroutine may call it.
+func (session *Session) Head(name string) (uint64, error) {
+	channel, err := session.keptChannel(name)
+	head, _ := channel.position()
+	return head, err
+}
+
+// History reads a kept channel. Until the context ends it waits for there to be
+// an event to return. Any goroutine may call it.
+func (session *Session) History(ctx context.Context, name string, after uint64, limit int) (Page, error) {
+	for {
+		channel, err := session.keptChannel(name)
+		if err != nil {
+			return Page{}, err
+		}
+		_, advanced := channel.position()
+		page, err := session.router.page(channel.key, after, limit)
+		if err != nil || len(page.Events) > 0 {
+			return page, err
+		}
+		select {
+		case <-advanced:
+		case <-ctx.Done():
+			return page, nil
+		}
+	}
+}
+
+func (session *Session) keptChannel(name string) (*channel, error) {
+	key := names.Fold(name)
+	if err := session.mayRead(name, key); err != nil {
+		return nil, err
+	}
+	channel := session.router.lookup(key)
+	if channel == nil || !channel.kept.Load() {
+		return nil, Errorf(NotFound, "%s keeps no history; set keep under [channels.%q]", name, name)
+	}
+	return channel, nil
+}
+
+// Heads returns the newest seq of each kept channel, by folded name.
+func (router *Router) Heads() map[string]uint64 {
+	router.mutex.RLock()
+	defer router.mutex.RUnlock()
+	heads := map[string]uint64{}
+	for key, kept := range router.policy.Load().Channels {
+		if kept.Keep > 0 {
+			heads[key], _ = router.channels[key].position()
+		}
+	}
+	return heads
+}

@@ -1,0 +1,149 @@
+package router
+
+import (
+	"time"
+
+	"github.com/fbihub/fbihub/internal/names"
+	"github.com/fbihub/fbihub/plugins/payload"
+)
+
+const (
+	maxBatchBytes = 128 << 10
+	// maxStall is how long one batch waits for a congested subscriber. Waiting
+	// a little lets a reader keep up with a burst; waiting more would let it
+	// set everyone's pace.
+	maxStall = 10 * time.Millisecond
+)
+
+// Publication is a request to publish.
+type Publication struct {
+	Target string
+	// Data and Extra are as in Event. They must stay untouched until the next Flush.
+	Data, Extra []byte
+	// Ack, unless nil, asks for a call of Settled, and is the listener's own.
+	Ack any
+
+	Key         string
+	ElementKeys []string
+	Changes     []Change
+}
+
+// route is what was decided about a target. It holds until the next Flush, so
+// a run of events to one target pays for one decision.
+type route struct {
+	target, key string
+	origin      string
+	limit       int
+	channel     *channel // nil if nobody listens
+	component   *Session
+	kept        bool
+	enrichers   []*enricher
+	repliesOnly bool
+}
+
+// Publish accepts an event or says why not. Events to one target are gathered
+// and go out together, so call Flush before waiting for more input.
+func (session *Session) Publish(publication *Publication) error {
+	route := &session.route
+	if route.target != publication.Target || route.key == "" {
+		session.Flush()
+		if err := session.resolve(publication.Target); err != nil {
+			return err
+		}
+	}
+	size := len(publication.Data) + len(publication.Extra)
+	if size > route.limit {
+		return Errorf(TooLarge, "the payload has %d bytes, and the limit is %d", size, route.limit)
+	}
+	if route.repliesOnly && isCommand(publication.Data) {
+		return Errorf(Forbidden, "a payload with a command key on %s needs the right to publish on %s", payload.IRC, payload.Commands)
+	}
+	event := Event{Origin: route.origin, Target: publication.Target, Data: publication.Data, Extra: publication.Extra}
+	if route.kept || len(route.enrichers) > 0 || publication.needsStore() {
+		return session.publishSlowly(publication, event)
+	}
+	session.gather(publication, event)
+	return nil
+}
+
+func (publication *Publication) needsStore() bool {
+	return publication.Key != "" || len(publication.ElementKeys) > 0 || len(publication.Changes) > 0
+}
+
+func (session *Session) resolve(target string) error {
+	router, identity, key := session.router, session.identity.Load(), names.Fold(target)
+	check := checkName
+	if IsChannel(target) {
+		check = CheckChannel
+	}
+	if err := check(target); err != nil {
+		return err
+	}
+	if !identity.rights.MayPublish(key) {
+		return identity.forbidden("publish to", target)
+	}
+	route := route{target: target, key: key, origin: identity.name, limit: session.PacketLimit()}
+	if IsChannel(target) {
+		route.channel = router.lookup(key)
+		route.kept = route.channel != nil && route.channel.kept.Load()
+		route.enrichers = router.enrichersOf(key, session)
+		route.repliesOnly = identity.rights.repliesOnly(key)
+	} else if route.component = router.component(key); route.component == nil {
+		return Errorf(NotFound, "no component named %q is connected", target)
+	}
+	session.route = route
+	return nil
+}
+
+func (session *Session) gather(publication *Publication, event Event) {
+	if session.batch == nil {
+		// Earlier events may still be on their way to the disk, and one sender's order holds across channels.
+		session.inFlight.wait()
+		session.batch = newBatch()
+	}
+	session.batch.Events = append(session.batch.Events, event)
+	if publication.Ack != nil {
+		session.acknowledged = append(session.acknowledged, *publication)
+	}
+	if session.batchBytes += len(event.Data) + len(event.Extra); session.batchBytes >= maxBatchBytes {
+		session.send()
+	}
+}
+
+// Flush sends the events that Publish has gathered.
+func (session *Session) Flush() {
+	session.send()
+	session.route = route{}
+}
+
+// Settle is Flush, and also waits until the store has dealt with every event.
+// A listener calls it before any other answer, to keep its answers in order.
+func (session *Session) Settle() {
+	session.Flush()
+	session.inFlight.wait()
+}
+
+func (session *Session) send() {
+	batch := session.batch
+	if batch == nil {
+		return
+	}
+	var congested <-chan struct{}
+	if component := session.route.component; component != nil {
+		congested = component.peer.Deliver(batch)
+	} else {
+		congested = session.route.channel.fanOut(batch)
+	}
+	batch.release()
+	for index := range session.acknowledged {
+		session.peer.Settled(&session.acknowledged[index], Receipt{}, nil)
+	}
+	session.batch, session.batchBytes, session.acknowledged = nil, 0, nil
+
+	if congested != nil {
+		select {
+		case <-congested:
+		case <-time.After(maxStall):
+		}
+	}
+}

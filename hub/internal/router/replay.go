@@ -1,0 +1,76 @@
+package router
+
+const replayPage = 256
+
+// replay is a subscription that has history to get through before it goes live.
+type replay struct {
+	key          string
+	subscription *subscription
+	after        uint64
+}
+
+// replayStart returns the seq that a replay follows. If that is not what was
+// asked for, the peer is told, and gets all that the store has: a repeat is
+// better than a loss.
+func (session *Session) replayStart(wish Wish, key string) (uint64, error) {
+	store := session.router.store
+	span, err := store.Span(key)
+	if err != nil {
+		return 0, err
+	}
+	switch {
+	case wish.Epoch != "" && wish.Epoch != store.Epoch():
+		session.reportGap(wish.Channel, Errorf(Gap, "the history of %s is of another epoch than the one asked for", wish.Channel))
+	case wish.Since > span.Head:
+		session.reportGap(wish.Channel, Errorf(Gap, "the history of %s ends at %d, before %d", wish.Channel, span.Head, wish.Since))
+	case wish.Since < span.Expired:
+		session.reportExpiry(wish.Channel, wish.Since, span.Expired)
+	default:
+		return wish.Since, nil
+	}
+	return span.Expired, nil
+}
+
+func (session *Session) reportExpiry(channel string, after, expired uint64) {
+	session.reportGap(channel, Errorf(Gap, "events %d to %d of %s have expired", after+1, expired, channel))
+}
+
+func (session *Session) reportGap(channel string, gap *Error) {
+	session.peer.Notify(Notice{Kind: Refused, Origin: session.router.origin, Channel: channel, Error: gap})
+}
+
+// catchUp delivers pages of history until the subscription can go live.
+func (session *Session) catchUp(replay replay, pace func() error) error {
+	for done := false; !done; {
+		if pace != nil {
+			if err := pace(); err != nil {
+				return err
+			}
+		}
+		page, err := session.router.page(replay.key, replay.after, replayPage)
+		if err != nil {
+			return Fatalf(Unavailable, "the history of %s cannot be read", replay.subscription.name)
+		}
+		done = session.deliverPage(&replay, page)
+	}
+	return nil
+}
+
+func (session *Session) deliverPage(replay *replay, page Page) (done bool) {
+	session.gate.Lock()
+	defer session.gate.Unlock()
+	if session.subscriptions[replay.key] != replay.subscription {
+		return true
+	}
+	if page.After > replay.after {
+		session.reportExpiry(replay.subscription.name, replay.after, page.After)
+	}
+	if len(page.Events) > 0 {
+		batch := newBatch(page.Events...)
+		session.peer.Deliver(batch)
+		batch.release()
+	}
+	replay.after = page.After + uint64(len(page.Events))
+	session.router.attach(replay.key, replay.subscription, replay.after)
+	return replay.subscription.channel != nil
+}

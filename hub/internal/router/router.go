@@ -1,0 +1,136 @@
+// Package router carries every event of the hub, whatever its protocol: it
+// checks permissions and limits, enriches, stores and fans out. It knows no
+// wire format, disk or plugin.
+//
+// There is no dispatcher. An event is routed on its publisher's goroutine or,
+// if it must commit first, on the store's.
+//
+// Lock order: Session.gate, Router.mutex, channel.mutex.
+package router
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+)
+
+// Router is the hub's set of sessions and channels.
+type Router struct {
+	origin    string
+	store     Store
+	policy    atomic.Pointer[Policy]
+	enrichers atomic.Pointer[[]*enricher]
+	hashing   chan struct{} // bounds the processors that logins can occupy
+
+	mutex      sync.RWMutex
+	channels   map[string]*channel
+	components map[string]*Session
+	sessions   map[*Session]struct{}
+	lastNumber uint64
+}
+
+// New makes the router of the hub with the given name.
+func New(name string, store Store, policy Policy) (*Router, error) {
+	router := &Router{
+		origin:     "$" + name,
+		store:      store,
+		hashing:    make(chan struct{}, concurrentHashes),
+		channels:   map[string]*channel{},
+		components: map[string]*Session{},
+		sessions:   map[*Session]struct{}{},
+	}
+	router.enrichers.Store(&[]*enricher{})
+	stored, err := store.Channels()
+	if err != nil {
+		return nil, fmt.Errorf("listing the stored channels: %w", err)
+	}
+	for _, key := range stored {
+		span, err := store.Span(key)
+		if err != nil {
+			return nil, fmt.Errorf("reading %s: %w", key, err)
+		}
+		channel := router.channel(key, key)
+		channel.head, channel.lasting = span.Head, true
+	}
+	router.setPolicy(&policy)
+	return router, nil
+}
+
+func (router *Router) setPolicy(policy *Policy) {
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	router.policy.Store(policy)
+	for key, kept := range policy.Channels {
+		channel := router.channel(key, kept.Name)
+		channel.name, channel.lasting = kept.Name, true
+	}
+	for key, channel := range router.channels {
+		channel.kept.Store(policy.Channels[key].Keep > 0)
+	}
+}
+
+// Origin is the name under which the hub itself speaks.
+func (router *Router) Origin() string { return router.origin }
+
+// Epoch names the store's line of history.
+func (router *Router) Epoch() string { return router.store.Epoch() }
+
+// Limits returns the limits in force.
+func (router *Router) Limits() Limits { return router.policy.Load().Limits }
+
+// Connections counts the open sessions by protocol.
+func (router *Router) Connections() map[string]int {
+	router.mutex.RLock()
+	defer router.mutex.RUnlock()
+	counts := map[string]int{}
+	for session := range router.sessions {
+		counts[session.protocol]++
+	}
+	return counts
+}
+
+// Components lists the names that logged-in connections and plugins hold.
+func (session *Session) Components() ([]string, error) {
+	if session.IsGuest() {
+		return nil, Errorf(Unauthorized, "log in to list the components")
+	}
+	router := session.router
+	router.mutex.RLock()
+	defer router.mutex.RUnlock()
+	list := []string{}
+	for _, component := range router.components {
+		if identity := component.identity.Load(); identity.announced() {
+			list = append(list, identity.name)
+		}
+	}
+	slices.Sort(list)
+	return list, nil
+}
+
+// Channels lists those that the session may subscribe to and that have
+// subscribers, or history, or stand in the config.
+func (session *Session) Channels() []string {
+	router, rights := session.router, session.identity.Load().rights
+	list, unused := []string{}, map[string]string{}
+	router.mutex.RLock()
+	configured := router.policy.Load().Channels
+	for key, channel := range router.channels {
+		if !rights.MaySubscribe(key) {
+			continue
+		}
+		if _, isConfigured := configured[key]; isConfigured || !channel.empty() {
+			list = append(list, channel.name)
+		} else {
+			unused[key] = channel.name
+		}
+	}
+	router.mutex.RUnlock()
+	for key, name := range unused {
+		if span, err := router.store.Span(key); err == nil && span.Head > span.Expired {
+			list = append(list, name)
+		}
+	}
+	slices.Sort(list)
+	return list
+}

@@ -1,0 +1,172 @@
+package router
+
+import (
+	"math"
+	"slices"
+
+	"github.com/fbihub/fbihub/internal/names"
+)
+
+// guestSubscriptions is low because anyone can be a guest, many times over.
+const guestSubscriptions = 256
+
+// Wish asks for one channel.
+type Wish struct {
+	Channel string
+	// Replay asks for the history after Since before the live events.
+	Replay bool
+	Since  uint64
+	// Epoch is the one that Since was counted in, if the client knows it.
+	Epoch string
+}
+
+// Outcome is what became of a list of wishes.
+type Outcome struct {
+	// Added holds the channels that were not subscribed before.
+	Added []string
+	// After gives, for each added kept channel, the seq that its events follow.
+	After    map[string]uint64
+	Refusals []Refusal
+}
+
+// Refusal is a wish that was not granted.
+type Refusal struct {
+	Channel string
+	Reason  *Error
+}
+
+// Subscribe joins channels. It calls confirm before the first of their events
+// is delivered, and calls pace before each page of a replay, so that the
+// listener can wait for its queue to empty. Either may be nil if unneeded.
+func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace func() error) error {
+	outcome := Outcome{Added: []string{}, After: map[string]uint64{}}
+	var replays []replay
+
+	session.gate.Lock()
+	for _, wish := range wishes {
+		key := names.Fold(wish.Channel)
+		if session.subscriptions[key] != nil {
+			continue
+		}
+		if err := session.admit(wish.Channel, key); err != nil {
+			outcome.Refusals = append(outcome.Refusals, Refusal{wish.Channel, AsError(err)})
+			continue
+		}
+		after := uint64(math.MaxUint64)
+		if wish.Replay {
+			var err error
+			if after, err = session.replayStart(wish, key); err != nil {
+				outcome.Refusals = append(outcome.Refusals, Refusal{wish.Channel, AsError(err)})
+				continue
+			}
+		}
+		added := &subscription{session: session, name: wish.Channel}
+		if session.subscriptions == nil {
+			session.subscriptions = map[string]*subscription{}
+		}
+		session.subscriptions[key] = added
+		head := session.router.attach(key, added, after)
+		if added.channel == nil {
+			replays = append(replays, replay{key: key, subscription: added, after: after})
+		}
+		if added.channel == nil || added.channel.kept.Load() {
+			outcome.After[wish.Channel] = min(after, head)
+		}
+		outcome.Added = append(outcome.Added, wish.Channel)
+	}
+	if confirm != nil {
+		confirm(outcome)
+	}
+	session.gate.Unlock()
+
+	session.announce(Joined, outcome.Added)
+	for _, replay := range replays {
+		if err := session.catchUp(replay, pace); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (session *Session) admit(name, key string) error {
+	if err := session.mayRead(name, key); err != nil {
+		return err
+	}
+	limit := session.router.Limits().Subscriptions
+	if session.IsGuest() {
+		limit = min(limit, guestSubscriptions)
+	}
+	if len(session.subscriptions) >= limit {
+		return Errorf(TooMany, "cannot subscribe to %s: the limit is %d channels", name, limit)
+	}
+	return nil
+}
+
+func (session *Session) mayRead(name, key string) error {
+	if err := CheckChannel(name); err != nil {
+		return err
+	}
+	if identity := session.identity.Load(); !identity.rights.MaySubscribe(key) {
+		return identity.forbidden("subscribe to", name)
+	}
+	return nil
+}
+
+func (identity *identity) forbidden(verb, target string) *Error {
+	if identity.role == guest {
+		return Errorf(Forbidden, "guests may not %s %s", verb, target)
+	}
+	return Errorf(Forbidden, "%s may not %s %s", identity.name, verb, target)
+}
+
+// Unsubscribe leaves channels. It calls confirm, if not nil, with those that
+// had been subscribed, after the last of their events. Any goroutine may call it.
+func (session *Session) Unsubscribe(channels []string, confirm func(removed []string)) {
+	removed := []string{}
+	session.gate.Lock()
+	for _, name := range channels {
+		key := names.Fold(name)
+		if subscription := session.subscriptions[key]; subscription != nil {
+			delete(session.subscriptions, key)
+			session.router.detach(subscription)
+			removed = append(removed, name)
+		}
+	}
+	if confirm != nil {
+		confirm(removed)
+	}
+	session.gate.Unlock()
+	session.announce(Left, removed)
+}
+
+// Subscriptions lists the session's channels as it spelled them. Any goroutine may call it.
+func (session *Session) Subscriptions() []string {
+	session.gate.Lock()
+	defer session.gate.Unlock()
+	list := make([]string, 0, len(session.subscriptions))
+	for _, subscription := range session.subscriptions {
+		list = append(list, subscription.name)
+	}
+	slices.Sort(list)
+	return list
+}
+
+// announce tells the other subscribers of each channel, in their own spelling of it.
+func (session *Session) announce(kind NoticeKind, channels []string) {
+	identity := session.identity.Load()
+	if !identity.announced() {
+		return
+	}
+	for _, name := range channels {
+		for _, other := range session.router.lookup(names.Fold(name)).audience(0) {
+			if other.session == session {
+				continue
+			}
+			other.session.gate.Lock()
+			if other.channel != nil {
+				other.session.peer.Notify(Notice{Kind: kind, Origin: identity.name, Channel: other.name})
+			}
+			other.session.gate.Unlock()
+		}
+	}
+}

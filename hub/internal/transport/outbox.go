@@ -1,0 +1,195 @@
+package transport
+
+import (
+	"net"
+	"sync"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/router"
+)
+
+const (
+	chunkBytes = 64 << 10
+	// A peer that has taken nothing for this long is not waited for.
+	stalledAfter = 200 * time.Millisecond
+)
+
+var chunks = sync.Pool{New: func() any { return new([chunkBytes]byte) }}
+
+// chunk always ends where a line ends, so the queue can be cut between any two.
+type chunk struct {
+	bytes  []byte
+	pooled *[chunkBytes]byte
+}
+
+// sink is the connection under an Outbox.
+type sink interface {
+	// tryWrite writes what it can without blocking.
+	tryWrite(lines []byte) int
+	write(lines []byte) error
+	Interrupt()
+}
+
+// Outbox is a bounded queue of lines for one client. While the client keeps
+// up it holds neither a buffer nor a goroutine. Any goroutine may use it.
+type Outbox struct {
+	sink sink
+
+	mutex    sync.Mutex
+	queue    []chunk
+	bytes    int // queued or being written
+	writing  bool
+	ended    bool
+	progress chan struct{} // closed after the next write, if anyone waits
+	wroteAt  time.Time
+}
+
+// Send queues whole lines, unless that would take the queue over limit. It
+// keeps no hold on them unless they are router.SharedSize or longer. congested
+// is as for router.Peer.
+func (outbox *Outbox) Send(lines []byte, limit int) (congested <-chan struct{}, fits bool) {
+	outbox.mutex.Lock()
+	defer outbox.mutex.Unlock()
+	if outbox.ended {
+		return nil, true
+	}
+	if outbox.bytes > 0 && outbox.bytes+len(lines) > limit {
+		return nil, false
+	}
+	outbox.send(lines)
+	if outbox.bytes > limit/2 && time.Since(outbox.wroteAt) < stalledAfter {
+		return outbox.nextProgress(), true
+	}
+	return nil, true
+}
+
+func (outbox *Outbox) send(lines []byte) {
+	shared := len(lines) >= router.SharedSize
+	if !outbox.writing && len(lines) > 0 {
+		lines = lines[outbox.sink.tryWrite(lines):]
+	}
+	if len(lines) == 0 {
+		return
+	}
+	outbox.bytes += len(lines)
+	if last := len(outbox.queue) - 1; last >= 0 && outbox.queue[last].pooled != nil && len(outbox.queue[last].bytes)+len(lines) <= chunkBytes {
+		outbox.queue[last].bytes = append(outbox.queue[last].bytes, lines...)
+		return
+	}
+	next := chunk{bytes: lines}
+	if len(lines) <= chunkBytes {
+		next.pooled = chunks.Get().(*[chunkBytes]byte)
+		next.bytes = append(next.pooled[:0], lines...)
+	} else if !shared {
+		next.bytes = append([]byte(nil), lines...)
+	}
+	if outbox.writing {
+		outbox.queue = append(outbox.queue, next)
+		return
+	}
+	outbox.writing, outbox.wroteAt = true, time.Now()
+	go outbox.drain(next)
+}
+
+// drain writes until the queue is empty.
+func (outbox *Outbox) drain(next chunk) {
+	for more := true; more; {
+		err := outbox.sink.write(next.bytes)
+		if next.pooled != nil {
+			chunks.Put(next.pooled)
+		}
+		outbox.mutex.Lock()
+		outbox.bytes -= len(next.bytes)
+		outbox.wroteAt = time.Now()
+		if err != nil {
+			outbox.discard()
+			outbox.end()
+		}
+		if more = len(outbox.queue) > 0; more {
+			next, outbox.queue[0] = outbox.queue[0], chunk{}
+			outbox.queue = outbox.queue[1:]
+		} else {
+			outbox.queue, outbox.writing = nil, false
+		}
+		outbox.signal()
+		outbox.mutex.Unlock()
+	}
+}
+
+// End sends the last lines, after what is queued or else in its place, and stops
+// Receive. It reports whether the Outbox was still open.
+func (outbox *Outbox) End(last []byte, discardQueue bool) bool {
+	outbox.mutex.Lock()
+	defer outbox.mutex.Unlock()
+	if outbox.ended {
+		return false
+	}
+	if discardQueue {
+		outbox.discard()
+	}
+	outbox.send(last)
+	outbox.end()
+	return true
+}
+
+// Wait blocks until the queue is written, which paces a replay.
+func (outbox *Outbox) Wait() error {
+	outbox.mutex.Lock()
+	defer outbox.mutex.Unlock()
+	for outbox.writing && !outbox.ended {
+		outbox.await()
+	}
+	if outbox.ended {
+		return net.ErrClosed
+	}
+	return nil
+}
+
+// finish ends the Outbox and blocks until its writer is done, calling abort if that takes too long.
+func (outbox *Outbox) finish(abort func()) {
+	outbox.End(nil, false)
+	defer time.AfterFunc(lingerTimeout, abort).Stop()
+	outbox.mutex.Lock()
+	defer outbox.mutex.Unlock()
+	for outbox.writing {
+		outbox.await()
+	}
+}
+
+// The methods below need the mutex.
+
+func (outbox *Outbox) end() {
+	if !outbox.ended {
+		outbox.ended = true
+		outbox.sink.Interrupt()
+		outbox.signal()
+	}
+}
+
+func (outbox *Outbox) discard() {
+	for _, queued := range outbox.queue {
+		outbox.bytes -= len(queued.bytes)
+	}
+	outbox.queue = nil
+}
+
+func (outbox *Outbox) nextProgress() chan struct{} {
+	if outbox.progress == nil {
+		outbox.progress = make(chan struct{})
+	}
+	return outbox.progress
+}
+
+func (outbox *Outbox) await() {
+	progress := outbox.nextProgress()
+	outbox.mutex.Unlock()
+	<-progress
+	outbox.mutex.Lock()
+}
+
+func (outbox *Outbox) signal() {
+	if outbox.progress != nil {
+		close(outbox.progress)
+		outbox.progress = nil
+	}
+}
