@@ -1,0 +1,99 @@
+// Package client is a small IRC client that knows nothing of the hub. It stays
+// connected to one network, stays in its channels, and speaks at a safe pace.
+//
+// The goroutine that calls [Client.Run] owns all state. Others reach it
+// through [Client.Say], and hear from it through [Config.OnStatus].
+package client
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"net"
+	"time"
+
+	"github.com/cenkalti/backoff/v5"
+)
+
+const (
+	dialTimeout = 30 * time.Second
+	// A link or a stay in a channel that lasted this long starts its back-off
+	// afresh. A shorter one does not, or being thrown out at once would loop.
+	stableAfter = time.Minute
+)
+
+// Config describes one network. Its names must pass [CheckNick] and [CheckChannel].
+type Config struct {
+	Address  string      // host:port
+	TLS      *tls.Config // nil for plain text
+	Nick     string
+	Channels []string
+	Pace     time.Duration // between lines, after a short burst
+	Logger   *slog.Logger
+	// OnStatus is called at each change, and holds up the client until it returns.
+	OnStatus func(Status)
+}
+
+// Client is the presence on one network, across any number of connections.
+type Client struct {
+	config   Config
+	dial     func(ctx context.Context, network, address string) (net.Conn, error)
+	requests chan *request
+
+	queue  []*request // oldest first; it outlives a connection
+	status Status
+}
+
+// New returns a client that does nothing until it is run.
+func New(config Config) *Client {
+	client := &Client{config: config, requests: make(chan *request), dial: new(net.Dialer).DialContext}
+	if config.TLS != nil {
+		client.dial = (&tls.Dialer{Config: config.TLS}).DialContext
+	}
+	return client
+}
+
+// Run connects, and reconnects, until the context ends. It then gives the
+// server a moment to confirm a line that is on its way, and quits.
+func (client *Client) Run(ctx context.Context) {
+	client.report(Status{Down: "connecting"})
+	delays := newBackOff(time.Second, 2*time.Minute)
+	for {
+		lasted, err := client.connect(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		if lasted >= stableAfter {
+			delays.Reset()
+		}
+		delay := delays.NextBackOff()
+		client.config.Logger.Warn("the network is down", "error", err, "retry_in", delay.Round(time.Millisecond).String())
+		client.report(Status{Down: err.Error()})
+		select {
+		case <-time.After(delay):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// connect runs one connection to its end, and returns how long it was registered.
+func (client *Client) connect(ctx context.Context) (time.Duration, error) {
+	dialing, cancel := context.WithTimeout(ctx, dialTimeout)
+	socket, err := client.dial(dialing, "tcp", client.config.Address)
+	cancel()
+	if err != nil {
+		return 0, fmt.Errorf("cannot connect: %w", err)
+	}
+	connection := newConnection(client, socket)
+	err = connection.run(ctx)
+	if !connection.registered() {
+		return 0, err
+	}
+	return time.Since(connection.welcomed), err
+}
+
+func newBackOff(first, longest time.Duration) *backoff.ExponentialBackOff {
+	return &backoff.ExponentialBackOff{InitialInterval: first, MaxInterval: longest, Multiplier: 2, RandomizationFactor: 0.5}
+}

@@ -1,0 +1,81 @@
+package client
+
+import (
+	"strings"
+	"unicode"
+)
+
+// message is one line from the server.
+type message struct {
+	tags       map[string]string
+	source     string // a server's name, or nick!user@host
+	command    string // in upper case; empty if the line has none
+	parameters []string
+}
+
+var tagEscapes = strings.NewReplacer(`\:`, ";", `\s`, " ", `\\`, `\`, `\r`, "\r", `\n`, "\n", `\`, "")
+
+// parse reads a line without its ending. It takes whatever it is given.
+func parse(line string) message {
+	var parsed message
+	word := func() (first string) {
+		first, line, _ = strings.Cut(line, " ")
+		line = strings.TrimLeft(line, " ")
+		return first
+	}
+	if strings.HasPrefix(line, "@") {
+		parsed.tags = map[string]string{}
+		for tag := range strings.SplitSeq(word()[1:], ";") {
+			name, value, _ := strings.Cut(tag, "=")
+			parsed.tags[name] = tagEscapes.Replace(value)
+		}
+	}
+	if strings.HasPrefix(line, ":") {
+		parsed.source = word()[1:]
+	}
+	parsed.command = strings.ToUpper(word())
+	for line != "" {
+		if trailing, found := strings.CutPrefix(line, ":"); found {
+			parsed.parameters = append(parsed.parameters, trailing)
+			break
+		}
+		parsed.parameters = append(parsed.parameters, word())
+	}
+	return parsed
+}
+
+// parameter returns "" for one that is missing.
+func (message message) parameter(index int) string {
+	if index < 0 || index >= len(message.parameters) {
+		return ""
+	}
+	return message.parameters[index]
+}
+
+func (message message) last() string { return message.parameter(len(message.parameters) - 1) }
+
+func (message message) nick() string {
+	nick, _, _ := strings.Cut(message.source, "!")
+	return nick
+}
+
+// isError reports whether the message is a numeric reply from the error range.
+func (message message) isError() bool {
+	return len(message.command) == 3 && message.command >= "400" && message.command <= "599"
+}
+
+// reason returns the server's words in a form that is safe to log and show.
+func (message message) reason() string {
+	const longest = 200
+	text := strings.Map(func(character rune) rune {
+		if !unicode.IsPrint(character) {
+			return -1
+		}
+		return character
+	}, message.last())
+	text = strings.ToValidUTF8(text[:min(len(text), longest)], "")
+	if message.isError() {
+		return message.command + " " + text
+	}
+	return text
+}
