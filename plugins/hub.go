@@ -23,6 +23,7 @@ func newHub(stream pb.Plugin_RunServer) *Hub {
 	return &Hub{ctx: ctx, stop: stop, session: &session{
 		stream:   stream,
 		outgoing: make(chan *pb.Request, outgoingRequests),
+		pongs:    make(chan *pb.Request, 1),
 		waiting:  map[uint64]chan *pb.Reply{},
 	}}
 }

@@ -21,6 +21,7 @@ var errHubGone = errors.New("the session with the hub has ended")
 type session struct {
 	stream   pb.Plugin_RunServer
 	outgoing chan *pb.Request
+	pongs    chan *pb.Request // apart from outgoing, so that a full queue cannot block the reader
 
 	mutex   sync.Mutex
 	lastID  uint64
@@ -92,9 +93,8 @@ func (session *session) read(stop func()) {
 		}
 		session.mutex.Unlock()
 		if frame.Ping {
-			// With a full queue the hub hears from us anyway, and blocking here would hold up replies.
 			select {
-			case session.outgoing <- &pb.Request{Call: &pb.Request_Pong{Pong: &pb.Pong{}}}:
+			case session.pongs <- &pb.Request{Call: &pb.Request_Pong{Pong: &pb.Pong{}}}:
 			default:
 			}
 		}
@@ -110,6 +110,7 @@ func (session *session) write(finish <-chan struct{}) error {
 		var first *pb.Request
 		select {
 		case first = <-session.outgoing:
+		case first = <-session.pongs:
 		case <-finish:
 			if len(session.outgoing) == 0 {
 				return nil

@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -85,6 +86,15 @@ func (checker *checker) site(key, text string) *url.URL {
 		return nil
 	}
 	return site
+}
+
+// Sites lists the origins whose pages may connect: the configured ones and the public URL's.
+func (http *HTTP) Sites() []string {
+	sites := slices.Clone(http.Origins)
+	if public, err := url.Parse(http.PublicURL); err == nil {
+		sites = append(sites, strings.ToLower(public.Scheme+"://"+public.Host))
+	}
+	return sites
 }
 
 // Reachable turns an address that is listened on into one that this machine can dial.

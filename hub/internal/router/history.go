@@ -40,23 +40,22 @@ func (session *Session) Head(name string) (uint64, error) {
 	return head, err
 }
 
-// History reads a kept channel. Until the context ends it waits for there to be
-// an event to return. Any goroutine may call it.
-func (session *Session) History(ctx context.Context, name string, after uint64, limit int) (Page, error) {
-	for {
-		channel, err := session.keptChannel(name)
-		if err != nil {
-			return Page{}, err
-		}
-		_, advanced := channel.position()
-		page, err := session.router.page(channel.key, after, limit)
-		if err != nil || len(page.Events) > 0 {
-			return page, err
-		}
+// History reads a page of a kept channel. Any goroutine may call it.
+func (session *Session) History(name string, after uint64, limit int) (Page, error) {
+	channel, err := session.keptChannel(name)
+	if err != nil {
+		return Page{}, err
+	}
+	return session.router.page(channel.key, after, limit)
+}
+
+// AwaitHistory returns when a channel's head is above after, or the context ends. Any goroutine may call it.
+func (session *Session) AwaitHistory(ctx context.Context, name string, after uint64) {
+	channel := session.router.lookup(names.Fold(name))
+	for head, advanced := channel.position(); head <= after && ctx.Err() == nil; head, advanced = channel.position() {
 		select {
 		case <-advanced:
 		case <-ctx.Done():
-			return page, nil
 		}
 	}
 }

@@ -13,7 +13,14 @@ const (
 	// a little lets a reader keep up with a burst; waiting more would let it
 	// set everyone's pace.
 	maxStall = 10 * time.Millisecond
+	// A subscriber that has taken nothing for this long is not waited for.
+	stalledAfter = 200 * time.Millisecond
 )
+
+// Congested reports whether a peer's queue is filling although the peer still reads.
+func Congested(queued, limit int, lastProgress time.Time) bool {
+	return queued > limit/2 && time.Since(lastProgress) < stalledAfter
+}
 
 // Publication is a request to publish.
 type Publication struct {

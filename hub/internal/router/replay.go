@@ -19,6 +19,8 @@ func (session *Session) replayStart(wish Wish, key string) (uint64, error) {
 		return 0, err
 	}
 	switch {
+	case wish.Last > 0:
+		return span.Head - min(wish.Last, span.Head-span.Expired), nil
 	case wish.Epoch != "" && wish.Epoch != store.Epoch():
 		session.reportGap(wish.Channel, Errorf(Gap, "the history of %s is of another epoch than the one asked for", wish.Channel))
 	case wish.Since > span.Head:

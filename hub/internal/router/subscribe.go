@@ -16,6 +16,8 @@ type Wish struct {
 	// Replay asks for the history after Since before the live events.
 	Replay bool
 	Since  uint64
+	// Last, if above 0, replays that many of the newest events instead.
+	Last uint64
 	// Epoch is the one that Since was counted in, if the client knows it.
 	Epoch string
 }

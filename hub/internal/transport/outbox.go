@@ -8,11 +8,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
-const (
-	chunkBytes = 64 << 10
-	// A peer that has taken nothing for this long is not waited for.
-	stalledAfter = 200 * time.Millisecond
-)
+const chunkBytes = 64 << 10
 
 var chunks = sync.Pool{New: func() any { return new([chunkBytes]byte) }}
 
@@ -57,7 +53,7 @@ func (outbox *Outbox) Send(lines []byte, limit int) (congested <-chan struct{}, 
 		return nil, false
 	}
 	outbox.send(lines)
-	if outbox.bytes > limit/2 && time.Since(outbox.wroteAt) < stalledAfter {
+	if router.Congested(outbox.bytes, limit, outbox.wroteAt) {
 		return outbox.nextProgress(), true
 	}
 	return nil, true

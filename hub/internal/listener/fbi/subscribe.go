@@ -23,6 +23,18 @@ func (connection *connection) subscribe(request request) error {
 	if err != nil {
 		return err
 	}
+	if _, given := request.keys["last"]; given {
+		var last uint64
+		if !request.take("last", &last) {
+			return router.Errorf(router.BadRequest, "last must be a number of events")
+		}
+		for index := range wishes {
+			if wish := &wishes[index]; !wish.Replay && last > 0 {
+				wish.Replay, wish.Last = true, last
+			}
+		}
+		resumable = true
+	}
 	return connection.session.Subscribe(wishes, func(outcome router.Outcome) {
 		for _, refusal := range outcome.Refusals[:min(len(outcome.Refusals), maxRefusals)] {
 			refused := request.echo("subscribe", "").with("channels", []string{refusal.Channel})

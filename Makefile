@@ -1,0 +1,42 @@
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+BUF           := github.com/bufbuild/buf/cmd/buf@v1.75.0
+PROTOC_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
+PROTOC_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.2
+TOOLS         := $(CURDIR)/bin/tools
+
+# The race detector needs a C compiler.
+RACE := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null 2>&1 && echo -race)
+# The end-to-end tests mostly wait, so more of them run at once than there are cores.
+# They drive a binary that Go's test cache knows nothing of, hence -count=1.
+GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -count=1 -parallel 6 -timeout 10m
+
+.PHONY: build run test test-binary interop lint proto clean
+
+build:
+	CGO_ENABLED=0 go build -o bin/fbihub ./cmd/fbihub
+
+run: build
+	@exec bin/fbihub serve
+
+test-binary:
+	go build $(RACE) -o bin/fbihub-test ./cmd/fbihub
+
+test: test-binary
+	$(GO_TEST) ./...
+
+interop: test-binary
+	test/interop/install.sh
+	$(GO_TEST) -tags interop ./test/interop/...
+
+lint:
+	go vet ./...
+	GOOS=windows go vet ./cmd/...
+	GOBIN="$(TOOLS)" go install $(GOLANGCI_LINT)
+	"$(TOOLS)/golangci-lint" run
+
+proto:
+	for tool in $(BUF) $(PROTOC_GO) $(PROTOC_GRPC); do GOBIN="$(TOOLS)" go install $$tool || exit; done
+	cd proto && export PATH="$(TOOLS):$$PATH" && buf lint && buf generate
+
+clean:
+	rm -rf bin

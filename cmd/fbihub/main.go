@@ -1,0 +1,18 @@
+// Command fbihub is the hub, its command line and its built-in plugins.
+package main
+
+import (
+	"github.com/fbihub/fbihub/components/irc"
+	"github.com/fbihub/fbihub/components/webhook"
+	"github.com/fbihub/fbihub/hub"
+	"github.com/fbihub/fbihub/plugins"
+	"github.com/fbihub/fbihub/shortener"
+)
+
+func main() {
+	hub.Main(map[string]func() plugins.Plugin{
+		"irc":       irc.New,
+		"shortener": shortener.New,
+		"webhook":   webhook.New,
+	})
+}

@@ -1,0 +1,112 @@
+// Package cli is the fbihub command line.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/plugins"
+)
+
+const (
+	exitFailure   = 1
+	exitWrongCall = 2
+)
+
+// program is what all commands share.
+type program struct {
+	builtins   map[string]func() plugins.Plugin
+	configPath string
+}
+
+// failure marks an error that came after the call was understood.
+type failure struct{ error }
+
+// action makes a command's RunE. Its context ends on SIGINT or SIGTERM, and a second signal kills.
+func action(run func(ctx context.Context, arguments []string) error) func(*cobra.Command, []string) error {
+	return func(command *cobra.Command, arguments []string) error {
+		ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
+		defer stop()
+		context.AfterFunc(ctx, stop)
+		if err := run(ctx, arguments); err != nil {
+			return failure{err}
+		}
+		return nil
+	}
+}
+
+// Run carries out the process's command line and returns its exit code.
+func Run(builtins map[string]func() plugins.Plugin) int {
+	program := &program{builtins: builtins}
+	root := &cobra.Command{
+		Use:           "fbihub",
+		Short:         "Route commits, mail and chat commands between forges, IRC and your own components",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.PersistentFlags().StringVarP(&program.configPath, "config", "c", "config.toml", "the config `FILE`")
+	root.AddCommand(
+		program.serveCommand(), program.checkCommand(), program.statusCommand(), program.pubCommand(), program.subCommand(),
+		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
+		group("account", "Manage accounts", accountHashCommand()),
+		program.pluginCommand(), versionCommand(),
+	)
+	command, err := root.ExecuteC()
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(os.Stderr, "fbihub: "+strings.ReplaceAll(strings.TrimSpace(err.Error()), "\n", "\n        "))
+	if _, failed := errors.AsType[failure](err); failed {
+		return exitFailure
+	}
+	fmt.Fprintf(os.Stderr, "See `%s --help`.\n", command.CommandPath())
+	return exitWrongCall
+}
+
+// group makes a command that only holds others, and for which an unknown one is a wrong call.
+func group(name, short string, commands ...*cobra.Command) *cobra.Command {
+	group := &cobra.Command{
+		Use: name, Short: short, Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return fmt.Errorf("%s needs a subcommand", name) },
+	}
+	group.AddCommand(commands...)
+	return group
+}
+
+func (program *program) builtinNames() []string { return slices.Sorted(maps.Keys(program.builtins)) }
+
+func (program *program) load() (*config.Config, error) {
+	return config.Load(program.configPath, program.builtinNames())
+}
+
+func (program *program) control() (control.Client, error) {
+	dataDir, err := config.DataDir(program.configPath)
+	return control.Client{DataDir: dataDir}, err
+}
+
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
+		Run: func(*cobra.Command, []string) { fmt.Println("fbihub", version()) },
+	}
+}

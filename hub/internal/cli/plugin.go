@@ -1,0 +1,18 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/fbihub/fbihub/plugins"
+)
+
+func (program *program) pluginCommand() *cobra.Command {
+	command := group("plugin", "Write and try out plugins", &cobra.Command{
+		Use: "run NAME", Short: "Be a built-in plugin; the hub calls this", Hidden: true,
+		ValidArgs: program.builtinNames(),
+		Args:      cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
+		Run:       func(_ *cobra.Command, arguments []string) { plugins.Serve(program.builtins[arguments[0]]()) },
+	})
+	command.Hidden = true
+	return command
+}

@@ -1,0 +1,86 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/fbihub/fbihub/hub/internal/rawjson"
+)
+
+// maxInputBytes is the most that a hub's packet limit can be set to.
+const maxInputBytes = 1 << 30
+
+func (program *program) pubCommand() *cobra.Command {
+	var remote remote
+	command := &cobra.Command{
+		Use:   "pub TARGET [JSON]",
+		Short: "Publish a payload to a channel or component",
+		Long:  "Publish a JSON payload, from the argument or else from standard input, and wait\nuntil the hub has accepted it.",
+		Example: `  fbihub pub '#deploys' '{"version":"1.4"}'
+  fbihub pub '#commits' < commits.json`,
+		Args: cobra.MatchAll(needsTarget, cobra.MaximumNArgs(2)),
+		RunE: action(func(ctx context.Context, arguments []string) error {
+			data, err := payloadOf(ctx, arguments[1:])
+			if err != nil {
+				return err
+			}
+			hub, err := program.connect(ctx, remote)
+			if err != nil {
+				return err
+			}
+			defer func() { _ = hub.Close() }()
+			seq, err := hub.Publish(ctx, arguments[0], json.RawMessage(data))
+			if seq > 0 {
+				fmt.Printf("published as seq %d\n", seq)
+			}
+			return err
+		}),
+	}
+	remote.addFlags(command)
+	return command
+}
+
+func payloadOf(ctx context.Context, arguments []string) (data []byte, err error) {
+	if len(arguments) > 0 && arguments[0] != "-" {
+		data = []byte(arguments[0])
+	} else if data, err = readInput(ctx, "-"); err != nil {
+		return nil, err
+	}
+	if data, err = rawjson.Clean(data); err != nil {
+		return nil, fmt.Errorf("the payload must be JSON: %w", err)
+	}
+	return data, nil
+}
+
+// readInput reads a file, or standard input for "-", and honours a byte-order mark.
+func readInput(ctx context.Context, path string) (data []byte, err error) {
+	file := os.Stdin
+	if path != "-" {
+		if file, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer func() { _ = file.Close() }()
+	}
+	// A read of a terminal cannot be interrupted, so it is left to end with the process.
+	var content []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		content, err = io.ReadAll(transform.NewReader(io.LimitReader(file, maxInputBytes), unicode.BOMOverride(encoding.Nop.NewDecoder())))
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return content, err
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	}
+}

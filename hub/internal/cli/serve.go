@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/server"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+)
+
+// bannerPatience is how long the banner waits for plugins, so that it is not buried under their log lines.
+const bannerPatience = 2 * time.Second
+
+func (program *program) serveCommand() *cobra.Command {
+	var verbose bool
+	command := &cobra.Command{
+		Use: "serve", Short: "Run the hub", Args: cobra.NoArgs,
+		Long: "Run the hub until SIGTERM or Ctrl-C, which let work under way finish.",
+		RunE: action(func(ctx context.Context, _ []string) error {
+			options := &slog.HandlerOptions{}
+			if verbose {
+				options.Level = slog.LevelDebug
+			}
+			slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, options)))
+			return program.serve(ctx)
+		}),
+	}
+	command.Flags().BoolVarP(&verbose, "verbose", "v", false, "also log at the debug level")
+	return command
+}
+
+func (program *program) serve(ctx context.Context) error {
+	settings, err := program.load()
+	if err != nil {
+		return err
+	}
+	hub, err := server.Start(ctx, settings, version())
+	if err != nil {
+		return err
+	}
+	fmt.Print(program.banner(awaitPlugins(ctx, hub)))
+	<-ctx.Done()
+	slog.Info("stopping")
+	if err := hub.Stop(); err != nil {
+		return err
+	}
+	slog.Info("stopped")
+	return nil
+}
+
+func awaitPlugins(ctx context.Context, hub *server.Server) control.Status {
+	ctx, cancel := context.WithTimeout(ctx, bannerPatience)
+	defer cancel()
+	for {
+		status, changed := hub.Status()
+		if status.Ready || ctx.Err() != nil {
+			return status
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (program *program) banner(status control.Status) string {
+	text := fmt.Sprintf("\nfbihub is running as $%s\n%s", status.Name, describeListeners(status))
+	call := os.Args[0]
+	if program.configPath != "config.toml" {
+		call += " --config " + program.configPath
+	}
+	hooks := webhooks(status)
+	for _, hook := range hooks {
+		text += fmt.Sprintf("  %-10s %s/hooks/%s\n", "webhook", status.PublicURL, hook)
+	}
+	text += "\nTry, in another terminal:\n"
+	if len(hooks) > 0 {
+		text += fmt.Sprintf("  %s hook send        # deliver a signed sample push\n", call)
+	}
+	return text + fmt.Sprintf("  %[1]s sub '#commits'   # show the commits, and wait for more\n  %[1]s status\n\n", call)
+}
+
+var listenerLabels = map[string]string{"http.address": "HTTP", "listen.fbi.address": "FBI", "listen.fbi.tls_address": "FBI, TLS"}
+
+func describeListeners(status control.Status) string {
+	var text strings.Builder
+	for _, key := range slices.Sorted(maps.Keys(status.Listeners)) {
+		fmt.Fprintf(&text, "  %-10s %s\n", listenerLabels[key], status.Listeners[key])
+	}
+	return text.String()
+}
+
+func (program *program) checkCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "check", Short: "Check the config, with each plugin's settings", Args: cobra.NoArgs,
+		Long: "Check the config, and have each plugin check its own settings. It binds no port\nand opens no store, so it is safe beside a running hub.",
+		RunE: action(func(ctx context.Context, _ []string) error {
+			settings, err := program.load()
+			if err != nil {
+				return err
+			}
+			findings := supervisor.Check(ctx, supervisor.Specs(settings, version()))
+			for _, warning := range findings.Warnings {
+				fmt.Fprintln(os.Stderr, "warning:", settings.Explain(warning))
+			}
+			if err := settings.Explain(append(findings.Refusals, findings.Failures...)...); err != nil {
+				return err
+			}
+			fmt.Printf("%s is valid\n", settings.Path)
+			return nil
+		}),
+	}
+}

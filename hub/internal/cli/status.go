@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+)
+
+func (program *program) statusCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use: "status", Short: "Show the running hub's listeners and plugins", Args: cobra.NoArgs,
+		RunE: action(func(ctx context.Context, _ []string) error {
+			_, status, err := program.reach(ctx)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return json.NewEncoder(os.Stdout).Encode(status)
+			}
+			return printStatus(status)
+		}),
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return command
+}
+
+// reach finds the running hub.
+func (program *program) reach(ctx context.Context) (hub control.Client, status control.Status, err error) {
+	if hub, err = program.control(); err == nil {
+		status, err = hub.Status(ctx)
+	}
+	return hub, status, err
+}
+
+func printStatus(status control.Status) error {
+	readiness, clients := "ready", 0
+	if !status.Ready {
+		readiness = "not ready"
+	}
+	for protocol, count := range status.Connections {
+		if protocol != "plugin" {
+			clients += count
+		}
+	}
+	fmt.Printf("$%s is %s; connections: %d\n%s", status.Name, readiness, clients, describeListeners(status))
+	if len(status.Plugins) == 0 {
+		return nil
+	}
+	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	_, _ = fmt.Fprintln(table, "\nPLUGIN\tSTATE\tRESTARTS\tNOTES")
+	for _, plugin := range status.Plugins {
+		state := plugin.State
+		if state == supervisor.Running && !plugin.Healthy {
+			state += ", unhealthy"
+		}
+		var notes []string
+		if plugin.Detail != "" {
+			notes = append(notes, plugin.Detail)
+		}
+		if plugin.LastError != "" {
+			notes = append(notes, "last error: "+plugin.LastError)
+		}
+		_, _ = fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", plugin.Name, state, plugin.Restarts, strings.Join(notes, "; "))
+	}
+	return table.Flush()
+}

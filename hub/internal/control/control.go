@@ -1,0 +1,83 @@
+// Package control is the socket over which commands reach a running hub. It
+// speaks HTTP. Whoever can open it owns the hub, so only the hub's user can.
+package control
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"os"
+	"path/filepath"
+
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+)
+
+const (
+	socketName = "control.sock"
+	// maxSocketPath is below every system's limit.
+	maxSocketPath = 100
+
+	// StatusPath answers a Status. Every path but these two goes to the plugins.
+	StatusPath = "/control/status"
+	// FBIPath switches to the FBI protocol, with every right.
+	FBIPath = "/control/fbi"
+)
+
+// Status describes a running hub.
+type Status struct {
+	Name        string              `json:"name"`
+	Version     string              `json:"version"`
+	Ready       bool                `json:"ready"`
+	PublicURL   string              `json:"public_url,omitempty"`
+	Listeners   map[string]string   `json:"listeners"` // by config key
+	Connections map[string]int      `json:"connections"`
+	Plugins     []supervisor.Status `json:"plugins"`
+}
+
+// Listen opens the socket. The caller holds the store's lock, so a socket that is already there is stale.
+func Listen(dataDir string) (net.Listener, error) {
+	path := filepath.Join(dataDir, socketName)
+	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	listener, err := throughShortPath(dataDir, func(short string) (net.Listener, error) { return net.Listen("unix", short) })
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Chmod(path, 0o600); err != nil {
+		return nil, errors.Join(err, listener.Close())
+	}
+	return listener, nil
+}
+
+func dial(ctx context.Context, dataDir string) (net.Conn, error) {
+	connection, err := throughShortPath(dataDir, func(short string) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, "unix", short)
+	})
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, fmt.Errorf("only the hub's own user may open %s", filepath.Join(dataDir, socketName))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("no hub is running on %s; start one with `fbihub serve`", dataDir)
+	}
+	return connection, nil
+}
+
+// throughShortPath gives open a path to the socket that fits a socket address, by a link if need be.
+func throughShortPath[Socket any](dataDir string, open func(string) (Socket, error)) (socket Socket, err error) {
+	if path := filepath.Join(dataDir, socketName); len(path) <= maxSocketPath {
+		return open(path)
+	}
+	directory, err := os.MkdirTemp(supervisor.SocketParent(), "fbihub")
+	if err != nil {
+		return socket, err
+	}
+	defer func() { _ = os.RemoveAll(directory) }()
+	link := filepath.Join(directory, "data")
+	if err := os.Symlink(dataDir, link); err != nil {
+		return socket, err
+	}
+	return open(filepath.Join(link, socketName))
+}

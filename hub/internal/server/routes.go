@@ -1,0 +1,100 @@
+package server
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+	"github.com/fbihub/fbihub/hub/internal/transport"
+)
+
+func newHTTPServer(routes http.Handler) *http.Server {
+	return &http.Server{
+		Handler:           routes,
+		ReadHeaderTimeout: 10 * time.Second,
+		ReadTimeout:       2 * time.Minute,
+		WriteTimeout:      5 * time.Minute,
+		IdleTimeout:       time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          slog.NewLogLogger(slog.Default().Handler(), slog.LevelWarn),
+	}
+}
+
+func (server *Server) publicRoutes() http.Handler {
+	routes := http.NewServeMux()
+	routes.Handle("/", server.supervisor.Handler(false))
+	routes.HandleFunc("/healthz", func(writer http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(writer, "ok\n") })
+	routes.HandleFunc("/readyz", server.serveReadiness)
+	if server.config.Listen.FBI != nil {
+		routes.HandleFunc("/fbi", server.upgrading(func(writer http.ResponseWriter, request *http.Request) {
+			if link, err := transport.AcceptWebSocket(writer, request, server.origins()); err == nil {
+				fbi.Serve(server.connections, server.router, server.router.Connect, link)
+			}
+		}))
+	}
+	return routes
+}
+
+func (server *Server) controlRoutes() http.Handler {
+	routes := http.NewServeMux()
+	routes.Handle("/", server.supervisor.Handler(true))
+	routes.HandleFunc(control.StatusPath, func(writer http.ResponseWriter, _ *http.Request) {
+		status, _ := server.Status()
+		_ = json.NewEncoder(writer).Encode(status)
+	})
+	routes.HandleFunc(control.FBIPath, server.upgrading(func(writer http.ResponseWriter, _ *http.Request) {
+		if connection, _, err := http.NewResponseController(writer).Hijack(); err == nil {
+			_, _ = io.WriteString(connection, control.Switched)
+			server.serveFBI(connection, server.router.ConnectOperator)
+		}
+	}))
+	return routes
+}
+
+func (server *Server) origins() []string { return server.config.HTTP.Sites() }
+
+func (server *Server) serveReadiness(writer http.ResponseWriter, _ *http.Request) {
+	status, _ := server.Status()
+	if status.Ready {
+		_, _ = io.WriteString(writer, "ready\n")
+		return
+	}
+	reason := "not ready"
+	for _, plugin := range status.Plugins {
+		if plugin.State != supervisor.Running {
+			reason += fmt.Sprintf("; %s: %s", plugin.Name, plugin.State)
+		}
+	}
+	http.Error(writer, reason, http.StatusServiceUnavailable)
+}
+
+// upgrading counts a handler that takes over its connection among the workers,
+// since http.Server stops tracking it.
+func (server *Server) upgrading(handler http.HandlerFunc) http.HandlerFunc {
+	return func(writer http.ResponseWriter, request *http.Request) {
+		server.upgradeMutex.Lock()
+		refused := server.upgradesRefused
+		if !refused {
+			server.workers.Add(1)
+			defer server.workers.Done()
+		}
+		server.upgradeMutex.Unlock()
+		if refused {
+			http.Error(writer, "the hub is stopping", http.StatusServiceUnavailable)
+			return
+		}
+		handler(writer, request)
+	}
+}
+
+func (server *Server) refuseUpgrades() {
+	server.upgradeMutex.Lock()
+	defer server.upgradeMutex.Unlock()
+	server.upgradesRefused = true
+}

@@ -1,0 +1,159 @@
+// Package server wires the hub together, and starts and stops it.
+package server
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/store"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+	"github.com/fbihub/fbihub/internal/settings"
+)
+
+const (
+	// checkPatience is how long a start waits for plugins to judge their
+	// settings. A slower one is started all the same, and may then fail.
+	checkPatience = 5 * time.Second
+	// drainTimeout is for HTTP requests under way; a forge waits no longer.
+	drainTimeout = 10 * time.Second
+)
+
+// Server is a running hub.
+type Server struct {
+	config  *config.Config
+	version string
+	ports   map[string]net.Listener // by config key
+
+	store      *store.Store
+	router     *router.Router
+	supervisor *supervisor.Supervisor
+	public     *http.Server
+	private    *http.Server
+
+	connections     context.Context // ends when clients are to be sent away
+	endConnections  context.CancelFunc
+	workers         sync.WaitGroup
+	draining        atomic.Bool
+	upgradeMutex    sync.Mutex
+	upgradesRefused bool
+}
+
+// Start binds the ports, opens the store and launches the plugins.
+func Start(ctx context.Context, settings *config.Config, version string) (*Server, error) {
+	specs := supervisor.Specs(settings, version)
+	if err := checkPlugins(ctx, settings, specs); err != nil {
+		return nil, err
+	}
+	server := &Server{config: settings, version: version, ports: map[string]net.Listener{}}
+	if err := server.open(); err != nil {
+		for _, port := range server.ports {
+			_ = port.Close()
+		}
+		if server.store != nil {
+			err = errors.Join(err, server.store.Close())
+		}
+		return nil, err
+	}
+	server.supervisor.Start(specs)
+	server.serve()
+	return server, nil
+}
+
+func checkPlugins(ctx context.Context, settings *config.Config, specs []supervisor.Spec) error {
+	ctx, cancel := context.WithTimeout(ctx, checkPatience)
+	defer cancel()
+	findings := supervisor.Check(ctx, specs)
+	for _, warning := range findings.Warnings {
+		slog.Warn(settings.Explain(warning).Error())
+	}
+	return settings.Explain(findings.Refusals...)
+}
+
+func (server *Server) open() error {
+	if err := server.bind(); err != nil {
+		return err
+	}
+	if err := server.openData(); err != nil {
+		return server.config.Explain(settings.Problemf("data_dir", "%v", err))
+	}
+	return server.secure()
+}
+
+func (server *Server) openData() (err error) {
+	directory, policy := server.config.DataDir, server.config.Policy()
+	if err := os.MkdirAll(directory, 0o700); err != nil {
+		return err
+	}
+	if server.store, err = store.Open(filepath.Join(directory, "fbihub.db"), policy.Channels); err != nil {
+		return err
+	}
+	if server.router, err = router.New(server.config.Name, server.store, policy); err != nil {
+		return err
+	}
+	// A killed hub leaves the bodies of its last requests behind.
+	spool := filepath.Join(directory, "spool")
+	if err := errors.Join(os.RemoveAll(spool), os.Mkdir(spool, 0o700)); err != nil {
+		return err
+	}
+	server.supervisor = supervisor.New(server.router, server.store, spool)
+	socket, err := control.Listen(directory)
+	if err == nil {
+		server.ports[controlPort] = socket
+	}
+	return err
+}
+
+// Stop drains the hub from the outside in: requests finish while their plugins
+// still run, and plugins finish while their listeners still hear them.
+func (server *Server) Stop() error {
+	server.draining.Store(true)
+	for key, port := range server.ports {
+		if key != httpPort && key != controlPort {
+			_ = port.Close()
+		}
+	}
+	shutDown(server.public)
+	server.supervisor.Stop()
+	shutDown(server.private)
+	server.refuseUpgrades()
+	server.endConnections()
+	server.workers.Wait()
+	return server.store.Close()
+}
+
+func shutDown(server *http.Server) {
+	ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
+	defer cancel()
+	if server.Shutdown(ctx) != nil {
+		_ = server.Close()
+	}
+}
+
+// Status describes the hub, and returns a signal of the next change among its plugins.
+func (server *Server) Status() (control.Status, <-chan struct{}) {
+	plugins, changed := server.supervisor.Status()
+	status := control.Status{
+		Name: server.config.Name, Version: server.version, Ready: !server.draining.Load(), PublicURL: server.config.PublicURL(),
+		Listeners: map[string]string{}, Connections: server.router.Connections(), Plugins: plugins,
+	}
+	for key, port := range server.ports {
+		if key != controlPort {
+			status.Listeners[key] = port.Addr().String()
+		}
+	}
+	for _, plugin := range plugins {
+		status.Ready = status.Ready && plugin.State == supervisor.Running
+	}
+	return status, changed
+}

@@ -1,0 +1,174 @@
+package supervisor
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/fbihub/fbihub/internal/names"
+	pb "github.com/fbihub/fbihub/proto"
+)
+
+const (
+	// pluginWait leaves a second of the 10 after which GitHub gives up.
+	pluginWait  = 9 * time.Second
+	callTimeout = time.Minute
+	// maxAttempts keeps a request that crashes its plugin from doing so for the whole wait.
+	maxAttempts = 3
+)
+
+var (
+	errNoRoute = errors.New("no plugin serves this path")
+	errDown    = errors.New("the plugin is not running")
+)
+
+// Handler serves the plugins' routes. fromOperator marks the requests of the control socket.
+func (supervisor *Supervisor) Handler(fromOperator bool) http.Handler {
+	return http.HandlerFunc(func(writer http.ResponseWriter, request *http.Request) {
+		if plugin, pending, _ := supervisor.route(request.URL.Path); plugin == nil && !pending {
+			http.Error(writer, errNoRoute.Error(), http.StatusNotFound)
+			return
+		}
+		body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
+		if refusal != nil {
+			http.Error(writer, refusal.message, refusal.status)
+			return
+		}
+		defer release()
+		plugin, response, err := supervisor.deliver(&pb.HttpRequest{
+			Id: rand.Text(), Method: request.Method, Path: validText(request.URL.Path), Query: validText(request.URL.RawQuery),
+			Headers: passedHeaders(request.Header), Body: body, FromOperator: fromOperator,
+		})
+		switch {
+		case plugin == nil:
+			http.Error(writer, errNoRoute.Error(), http.StatusNotFound)
+		case err != nil:
+			plugin.log.Error("an HTTP request failed", "error", err)
+			writer.Header().Set("Retry-After", "10")
+			http.Error(writer, "the plugin could not take the request; try again later", http.StatusServiceUnavailable)
+		default:
+			code := respond(writer, response)
+			if response.Outcome != "" {
+				plugin.log.Info("HTTP request", "status", code, "outcome", printable(response.Outcome))
+			}
+		}
+	})
+}
+
+// route finds the plugin for a path. If there is none, pending says that one that is still starting may claim it.
+func (supervisor *Supervisor) route(path string) (found *plugin, pending bool, changed <-chan struct{}) {
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	first, rest, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/")
+	if first == "hooks" {
+		name, _, _ := strings.Cut(rest, "/")
+		// Until a plugin has said otherwise it may serve HTTP, and a sender should hear "later" and not "never".
+		if plugin := supervisor.plugins[names.Fold(name)]; plugin != nil && (plugin.manifest == nil || plugin.manifest.ServesHttp) {
+			found = plugin
+		}
+		return found, false, supervisor.changed
+	}
+	for _, plugin := range supervisor.sorted() {
+		if plugin.manifest.GetServesHttp() && slices.Contains(plugin.manifest.HttpPrefixes, "/"+first+"/") {
+			return plugin, false, supervisor.changed
+		}
+		pending = pending || (plugin.manifest == nil && plugin.status.State == Starting)
+	}
+	return nil, pending, supervisor.changed
+}
+
+// deliver waits for the route's plugin, and tries again if it dies under the
+// request. It goes on when the sender has gone, for a forge may never send again.
+func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.HttpResponse, error) {
+	waiting, cancel := context.WithTimeout(context.Background(), pluginWait)
+	defer cancel()
+	var tried *session
+	for attempts := 0; ; {
+		plugin, pending, changed := supervisor.route(request.Path)
+		if plugin == nil && !pending {
+			return nil, nil, errNoRoute
+		}
+		if session := supervisor.sessionOf(plugin); session != nil && session != tried {
+			response, err := session.handleHTTP(waiting, request)
+			died := status.Code(err) == codes.Unavailable || session.ctx.Err() != nil
+			if attempts++; err == nil || !died || attempts == maxAttempts {
+				return plugin, response, err
+			}
+			tried = session
+			continue
+		}
+		select {
+		case <-changed:
+		case <-waiting.Done():
+			return plugin, nil, errDown
+		}
+	}
+}
+
+// sessionOf returns a plugin's session, or else asks for its restart to come soon.
+func (supervisor *Supervisor) sessionOf(plugin *plugin) *session {
+	if plugin == nil {
+		return nil
+	}
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	if plugin.session == nil {
+		nudge(plugin.wanted)
+	}
+	return plugin.session
+}
+
+func (session *session) handleHTTP(waiting context.Context, request *pb.HttpRequest) (*pb.HttpResponse, error) {
+	ctx, cancel := context.WithTimeout(session.ctx, callTimeout)
+	defer cancel()
+	stopWaiting := context.AfterFunc(waiting, cancel)
+	err := session.calls.Acquire(ctx, 1)
+	stopWaiting()
+	if err != nil {
+		return nil, errors.New("the plugin is busy with other requests")
+	}
+	defer session.calls.Release(1)
+	return session.process.service.HandleHttp(ctx, request, session.sizeLimit())
+}
+
+func validText(text string) string { return strings.ToValidUTF8(text, "\uFFFD") }
+
+func passedHeaders(header http.Header) map[string]string {
+	passed := make(map[string]string, len(header))
+	for name, values := range header {
+		name, value := strings.ToLower(name), strings.Join(values, ", ")
+		isLogin := name == "cookie" || name == "proxy-authorization" || (name == "authorization" && strings.HasPrefix(strings.ToLower(value), "basic "))
+		if !isLogin {
+			passed[name] = validText(value)
+		}
+	}
+	return passed
+}
+
+func respond(writer http.ResponseWriter, response *pb.HttpResponse) int {
+	header := writer.Header()
+	for name, value := range response.Headers {
+		header.Set(name, value)
+	}
+	for _, name := range []string{"Set-Cookie", "Content-Length", "Transfer-Encoding", "Connection"} {
+		header.Del(name)
+	}
+	// A plugin's page shares the hub's origin, and must not act with a visitor's login.
+	header.Set("Content-Security-Policy", "sandbox")
+	header.Set("X-Content-Type-Options", "nosniff")
+	code := int(cmp.Or(response.Status, http.StatusOK))
+	if code < http.StatusOK || code > 599 {
+		code = http.StatusBadGateway
+	}
+	writer.WriteHeader(code)
+	_, _ = writer.Write(response.Body)
+	return code
+}

@@ -1,0 +1,170 @@
+package supervisor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"time"
+
+	"github.com/cenkalti/backoff/v5"
+
+	pb "github.com/fbihub/fbihub/proto"
+)
+
+// The states of a plugin.
+const (
+	Starting   = "starting"
+	Running    = "running"
+	Restarting = "restarting" // it ran, and then ended
+	Failed     = "failed"     // its last start did not get as far as Ready
+	Stopping   = "stopping"
+)
+
+const (
+	firstBackoff = 100 * time.Millisecond
+	maxBackoff   = 30 * time.Second
+	// wantedBackoff is the most that a restart is put off while an HTTP request waits for it.
+	wantedBackoff = 2 * time.Second
+	// stableAfter is how long a plugin must run for its back-off to start over.
+	stableAfter = 10 * time.Second
+)
+
+// Status describes a plugin.
+type Status struct {
+	Name      string `json:"name"`
+	Use       string `json:"use,omitempty"`
+	State     string `json:"state"`
+	PID       int    `json:"pid,omitempty"`
+	Restarts  int    `json:"restarts"`
+	LastError string `json:"last_error,omitempty"`
+	Healthy   bool   `json:"healthy"`
+	Detail    string `json:"detail,omitempty"`
+}
+
+// plugin is one table of the config, through all its processes.
+type plugin struct {
+	supervisor *Supervisor
+	spec       Spec
+	log        *slog.Logger
+	heads      map[string]uint64 // where the kept channels stood when it was taken on
+	wanted     chan struct{}
+	stop       context.CancelFunc
+	gone       chan struct{}
+
+	// Guarded by the supervisor's mutex.
+	status   Status
+	manifest *pb.ConfigureResponse // the latest, so that routes outlive a process
+	session  *session              // nil unless it is running
+}
+
+func (supervisor *Supervisor) launch(spec Spec, heads map[string]uint64) *plugin {
+	ctx, stop := context.WithCancel(context.Background())
+	plugin := &plugin{
+		supervisor: supervisor, spec: spec, log: slog.With("plugin", spec.Name), heads: heads,
+		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}),
+		status: Status{Name: spec.Name, Use: spec.Use, State: Starting},
+	}
+	go plugin.supervise(ctx)
+	return plugin
+}
+
+func (plugin *plugin) supervise(ctx context.Context) {
+	defer close(plugin.gone)
+	delays := backoff.ExponentialBackOff{InitialInterval: firstBackoff, MaxInterval: maxBackoff, Multiplier: 2, RandomizationFactor: 0.2}
+	for {
+		readyAt, err := plugin.runOnce(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		state := Failed
+		if !readyAt.IsZero() {
+			state = Restarting
+			if time.Since(readyAt) > stableAfter {
+				delays.Reset()
+			}
+		}
+		delay := delays.NextBackOff().Round(time.Millisecond)
+		plugin.supervisor.update(func() {
+			status := &plugin.status
+			status.State, status.LastError, status.PID, status.Healthy, status.Detail = state, printable(err.Error()), 0, false, ""
+		})
+		plugin.log.Error("the plugin is down", "error", err, "restart_in", delay)
+		if !plugin.rest(ctx, delay) {
+			return
+		}
+		plugin.supervisor.update(func() { plugin.status.Restarts++ })
+	}
+}
+
+// rest waits out a back-off, and reports whether the plugin is still wanted.
+func (plugin *plugin) rest(ctx context.Context, delay time.Duration) bool {
+	start, timer := time.Now(), time.NewTimer(delay)
+	defer timer.Stop()
+	for {
+		select {
+		case <-timer.C:
+			return true
+		case <-plugin.wanted:
+			timer.Reset(min(delay, wantedBackoff) - time.Since(start))
+		case <-ctx.Done():
+			return false
+		}
+	}
+}
+
+// runOnce lasts as long as one process, and returns why it ended.
+func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error) {
+	if err := os.MkdirAll(plugin.spec.CacheDir, 0o700); err != nil {
+		return readyAt, err
+	}
+	process, err := startProcess(ctx, plugin.spec, newOutput(plugin.log))
+	if err != nil {
+		return readyAt, err
+	}
+	defer process.kill()
+	if problems := plugin.spec.problems(process.manifest); len(problems) > 0 {
+		return readyAt, fmt.Errorf("it refused its settings: %w", problems[0])
+	}
+	plugin.supervisor.update(func() {
+		plugin.manifest, plugin.status.PID, plugin.status.Healthy = process.manifest, process.runner.pid(), true
+	})
+	session, err := openSession(plugin, process)
+	if err != nil {
+		return readyAt, process.explain(err)
+	}
+	defer session.close()
+
+	select {
+	case <-session.ready:
+	case <-session.ctx.Done():
+		return readyAt, process.explain(context.Cause(session.ctx))
+	case <-time.After(plugin.spec.Process.StartTimeout):
+		return readyAt, errors.New("it did not send Ready within " + plugin.spec.Process.StartTimeout.String())
+	case <-ctx.Done():
+		return readyAt, ctx.Err()
+	}
+	readyAt = time.Now()
+	withdraw := plugin.offer(session)
+	select {
+	case <-session.ctx.Done():
+		withdraw(Restarting)
+		return readyAt, process.explain(context.Cause(session.ctx))
+	case <-ctx.Done():
+		withdraw(Stopping)
+		session.drain()
+		return readyAt, ctx.Err()
+	}
+}
+
+// offer lets HTTP requests and events to enrich reach a session, until withdraw is called.
+func (plugin *plugin) offer(session *session) (withdraw func(state string)) {
+	stopEnriching := session.routed.Enrich(session.process.manifest.Enriches, session.enrich)
+	plugin.supervisor.update(func() { plugin.status.State, plugin.session = Running, session })
+	plugin.log.Info("the plugin is running", "pid", session.process.runner.pid())
+	return func(state string) {
+		stopEnriching()
+		plugin.supervisor.update(func() { plugin.status.State, plugin.session = state, nil })
+	}
+}

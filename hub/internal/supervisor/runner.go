@@ -1,0 +1,137 @@
+package supervisor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// pipeDelay is how long after a plugin's exit its children may keep its output open.
+const pipeDelay = 200 * time.Millisecond
+
+var handshakeLine = regexp.MustCompile(`^\d+\|\d+\|(unix|tcp)\|[^|]+\|grpc(\||$)`)
+
+// runner starts the process for go-plugin, whose own runner kills only one
+// process, shares the hub's standard input and waits for every holder of the pipes.
+type runner struct {
+	startup              context.Context
+	spec                 Spec
+	output               *output
+	handshakeEnvironment []string
+	socketDirectory      string
+
+	command   *exec.Cmd
+	group     *group
+	handshake string
+	exited    chan struct{}
+}
+
+func newRunner(startup context.Context, spec Spec, output *output) *runner {
+	return &runner{startup: startup, spec: spec, output: output, exited: make(chan struct{})}
+}
+
+// Start runs the command and waits for its handshake.
+func (runner *runner) Start(context.Context) error {
+	arguments, err := runner.spec.commandLine()
+	if err != nil {
+		return err
+	}
+	command := exec.Command(arguments[0], arguments[1:]...)
+	command.Dir = runner.spec.Directory
+	command.Env = append(runner.spec.environment(), runner.handshakeEnvironment...)
+	stdout := runner.output.writer()
+	firstLine := stdout.takeFirstLine()
+	command.Stdout, command.Stderr, command.WaitDelay = stdout, runner.output.writer(), pipeDelay
+	if runner.group, err = startInGroup(command, runner.socketDirectory); err != nil {
+		return fmt.Errorf("it cannot be started: %w", err)
+	}
+	runner.command = command
+	go func() {
+		_ = command.Wait()
+		runner.group.kill()
+		close(runner.exited)
+	}()
+
+	select {
+	case runner.handshake = <-firstLine:
+		if !handshakeLine.MatchString(runner.handshake) {
+			return fmt.Errorf(`its first line of output must be the handshake "1|1|unix|PATH|grpc", and was %.80q`, runner.handshake)
+		}
+		return nil
+	case <-runner.exited:
+		return fmt.Errorf("before its handshake, %w", runner.exitError())
+	case <-runner.startup.Done():
+		return errors.New("it printed no handshake in time")
+	}
+}
+
+func (runner *runner) pid() int { return runner.command.Process.Pid }
+
+// exitError is valid once exited has closed.
+func (runner *runner) exitError() error {
+	if words := runner.output.lastWords(); words != "" {
+		return fmt.Errorf("it ended (%s) after saying: %s", runner.command.ProcessState, words)
+	}
+	return fmt.Errorf("it ended (%s)", runner.command.ProcessState)
+}
+
+func (runner *runner) terminate() {
+	if runner.command != nil {
+		runner.group.kill()
+		// This reaches a plugin that has left its group.
+		_ = runner.command.Process.Kill()
+		<-runner.exited
+	}
+}
+
+// PluginToHost refuses a socket that another user could reach.
+func (runner *runner) PluginToHost(network, address string) (string, string, error) {
+	if network == "unix" && filepath.Dir(address) == runner.socketDirectory {
+		return network, address, nil
+	}
+	// On Windows go-plugin listens on TCP only.
+	if port, err := netip.ParseAddrPort(address); runtime.GOOS == "windows" && err == nil && port.Addr().IsLoopback() {
+		return network, address, nil
+	}
+	return "", "", fmt.Errorf("it must listen on a Unix socket in $PLUGIN_UNIX_SOCKET_DIR, not on %s %.80q", network, address)
+}
+
+// The rest of go-plugin's Runner.
+
+func (runner *runner) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+func (runner *runner) Stdout() io.ReadCloser {
+	return io.NopCloser(strings.NewReader(runner.handshake))
+}
+
+func (runner *runner) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (runner *runner) Name() string                    { return runner.spec.Name }
+func (runner *runner) Diagnose(context.Context) string { return "" }
+
+func (runner *runner) ID() string {
+	if runner.command == nil {
+		return ""
+	}
+	return strconv.Itoa(runner.pid())
+}
+
+func (runner *runner) Wait(context.Context) error {
+	<-runner.exited
+	return nil
+}
+
+func (runner *runner) Kill(context.Context) error {
+	runner.terminate()
+	return nil
+}

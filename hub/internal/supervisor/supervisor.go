@@ -1,0 +1,103 @@
+// Package supervisor runs plugins as child processes, restarts them, and
+// connects them to the router.
+package supervisor
+
+import (
+	"maps"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/semaphore"
+
+	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/names"
+	pb "github.com/fbihub/fbihub/proto"
+)
+
+// Supervisor is the hub's set of plugins.
+type Supervisor struct {
+	router *router.Router
+	store  router.Store
+	bodies bodies
+
+	mutex   sync.Mutex
+	plugins map[string]*plugin // by folded name
+	changed chan struct{}      // closed when any plugin changes state
+}
+
+// New makes a supervisor with no plugins. Large request bodies wait in spoolDirectory.
+func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervisor {
+	return &Supervisor{
+		router:  hub,
+		store:   store,
+		plugins: map[string]*plugin{},
+		changed: make(chan struct{}),
+		bodies: bodies{
+			directory: spoolDirectory,
+			spooling:  semaphore.NewWeighted(spooledBodies),
+			loaded:    semaphore.NewWeighted(loadedBodies),
+		},
+	}
+}
+
+// Start takes plugins on. It does not wait for them.
+func (supervisor *Supervisor) Start(specs []Spec) {
+	heads := supervisor.router.Heads()
+	supervisor.update(func() {
+		for _, spec := range specs {
+			supervisor.plugins[names.Fold(spec.Name)] = supervisor.launch(spec, heads)
+		}
+	})
+}
+
+// Stop drains every plugin and waits until they are gone.
+func (supervisor *Supervisor) Stop() {
+	supervisor.mutex.Lock()
+	plugins := supervisor.sorted()
+	supervisor.mutex.Unlock()
+	for _, plugin := range plugins {
+		plugin.stop()
+	}
+	for _, plugin := range plugins {
+		<-plugin.gone
+	}
+}
+
+// update changes what the mutex guards, and wakes those who wait for a change.
+func (supervisor *Supervisor) update(change func()) {
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	change()
+	close(supervisor.changed)
+	supervisor.changed = make(chan struct{})
+}
+
+// sorted needs the mutex.
+func (supervisor *Supervisor) sorted() []*plugin {
+	var plugins []*plugin
+	for _, key := range slices.Sorted(maps.Keys(supervisor.plugins)) {
+		plugins = append(plugins, supervisor.plugins[key])
+	}
+	return plugins
+}
+
+// Status describes every plugin, and returns a signal of the next change.
+func (supervisor *Supervisor) Status() ([]Status, <-chan struct{}) {
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	list := []Status{}
+	for _, plugin := range supervisor.sorted() {
+		list = append(list, plugin.status)
+	}
+	return list, supervisor.changed
+}
+
+func (supervisor *Supervisor) commands() []*pb.Command {
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	var commands []*pb.Command
+	for _, plugin := range supervisor.sorted() {
+		commands = append(commands, plugin.manifest.GetCommands()...)
+	}
+	return commands
+}
