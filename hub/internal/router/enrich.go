@@ -14,8 +14,12 @@ import (
 	"github.com/fbihub/fbihub/internal/names"
 )
 
-// abandonAfter ends a call that nobody waits for any more.
-const abandonAfter = 10 * time.Second
+const (
+	// abandonAfter ends a call that nobody waits for any more.
+	abandonAfter = 10 * time.Second
+	// bytesPerTimeout earns a payload the timeout once more: a large one takes time just to cross to the plugin.
+	bytesPerTimeout = 4 << 20
+)
 
 // Enrichment replaces a payload, if Data is not nil, and changes state with it.
 type Enrichment struct {
@@ -77,7 +81,7 @@ func (router *Router) enrich(enrichers []*enricher, event Event) Enrichment {
 		if enricher.overdue.Load() > 0 {
 			continue
 		}
-		answer, err := enricher.ask(event, router.Limits().EnrichTimeout)
+		answer, err := enricher.ask(event, router.Limits().EnrichTimeout*time.Duration(1+len(event.Data)/bytesPerTimeout))
 		if err == nil && answer.Data != nil {
 			answer.Data, err = enricher.check(event, answer.Data)
 		}
