@@ -78,10 +78,12 @@ func FreeAddress(t testing.TB) string {
 			continue
 		}
 		t.Cleanup(func() { _ = lock.Close() })
-		if listener, err := net.Listen("tcp", address); err == nil {
-			_ = listener.Close()
+		// It dials and does not listen: a parallel test's fork would hold a listener open for a moment.
+		taken, err := net.Dial("tcp", address)
+		if err != nil {
 			return address
 		}
+		_ = taken.Close()
 	}
 	t.Fatal("found no free port")
 	return ""

@@ -1,0 +1,44 @@
+package plugins_test
+
+import (
+	"fmt"
+	"net/http"
+	"syscall"
+	"testing"
+
+	"github.com/fbihub/fbihub/test/internal/harness"
+)
+
+func TestMain(m *testing.M) { harness.Main(m) }
+
+const allowAll = `allow = { subscribe = ["*"], publish = ["*"] }` + "\n"
+
+// probeTable returns the table of a probe plugin, with more keys.
+func probeTable(t *testing.T, name, keys string) string {
+	t.Helper()
+	return fmt.Sprintf("[plugins.%s]\ncommand = [%q]\n%s\n", name, harness.Build(t, "test/internal/probe"), keys)
+}
+
+// call has a probe make one call, named as PLUGIN/CALL, and returns its result or error.
+func call(hub *harness.Hub, path, arguments string) string {
+	return hub.Request(http.MethodPost, "/hooks/"+path, nil, []byte(arguments)).Body
+}
+
+func signalPlugin(t *testing.T, hub *harness.Hub, name string, signal syscall.Signal) (pid int) {
+	t.Helper()
+	// A signal to 0 would go to the test's own process group.
+	if pid = hub.Plugin(name).PID; pid <= 0 {
+		t.Fatalf("%s is not running", name)
+	}
+	harness.Must(t, syscall.Kill(pid, signal))
+	return pid
+}
+
+func awaitRestart(t *testing.T, hub *harness.Hub, name string) (status harness.PluginStatus) {
+	t.Helper()
+	harness.Eventually(t, name+" to restart", func() bool {
+		status = hub.Plugin(name)
+		return status.State == "running" && status.Restarts > 0
+	})
+	return status
+}
