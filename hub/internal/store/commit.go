@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
 	"time"
@@ -38,31 +39,56 @@ func (store *Store) commitLoop() {
 	}
 }
 
+// outcome is what became of one write of a group.
+type outcome struct {
+	receipt router.Receipt
+	event   router.Event
+	err     error
+	broken  bool // it failed half-way, and is left out from then on
+}
+
+var errBrokenWrite = errors.New("a write failed half-way")
+
 func (store *Store) commit(group []*router.Write) {
-	receipts, refusals := make([]router.Receipt, len(group)), make([]error, len(group))
-	err := store.database.Update(func(tx *bbolt.Tx) (err error) {
-		now := time.Now()
-		for index, write := range group {
-			// A refused write has changed nothing, so the rest of the group goes on.
-			if refusals[index] = checkChanges(tx, write.Changes); refusals[index] != nil {
-				continue
-			}
-			if receipts[index], err = apply(tx, write, now); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	outcomes := make([]outcome, len(group))
+	// Only a rollback undoes half a write, so its neighbours go again without it.
+	err := errBrokenWrite
+	for errors.Is(err, errBrokenWrite) {
+		err = store.database.Update(func(tx *bbolt.Tx) error { return applyGroup(tx, group, outcomes) })
+	}
 	if err != nil {
 		slog.Error("the store cannot write", "refused", len(group), "error", err)
 	}
 	for index, write := range group {
-		if err != nil {
-			write.Done(router.Receipt{}, err)
-		} else {
-			write.Done(receipts[index], refusals[index])
+		if failure := cmp.Or(err, outcomes[index].err); failure != nil {
+			write.Done(router.Receipt{}, failure)
+			continue
 		}
+		write.Event = outcomes[index].event
+		write.Done(outcomes[index].receipt, nil)
 	}
+}
+
+func applyGroup(tx *bbolt.Tx, group []*router.Write, outcomes []outcome) error {
+	now := time.Now()
+	for index, write := range group {
+		outcome := &outcomes[index]
+		if outcome.broken {
+			continue
+		}
+		// A refused write has changed nothing, so the rest of the group goes on.
+		if outcome.err = checkChanges(tx, write.Changes); outcome.err != nil {
+			continue
+		}
+		attempt := *write // apply edits the event, and may have to start afresh
+		if outcome.receipt, outcome.err = apply(tx, &attempt, now); outcome.err != nil {
+			slog.Error("the store cannot take a write", "channel", write.Channel, "error", outcome.err)
+			outcome.broken = true
+			return errBrokenWrite
+		}
+		outcome.event = attempt.Event
+	}
+	return nil
 }
 
 func apply(tx *bbolt.Tx, write *router.Write, now time.Time) (router.Receipt, error) {

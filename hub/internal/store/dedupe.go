@@ -25,8 +25,8 @@ func dedupe(tx *bbolt.Tx, write *router.Write, now time.Time) (duplicate bool, e
 	if err != nil {
 		return false, err
 	}
-	if seen, err := remember(channel, write.Key, now); err != nil || seen {
-		return seen, err
+	if write.Key != "" && channel.Bucket(keysBucket).Get(hashKey(write.Key)) != nil {
+		return true, nil
 	}
 	var fresh []int
 	for index, key := range write.ElementKeys {
@@ -38,10 +38,14 @@ func dedupe(tx *bbolt.Tx, write *router.Write, now time.Time) (duplicate bool, e
 			fresh = append(fresh, index)
 		}
 	}
-	if len(fresh) == len(write.ElementKeys) {
-		return false, nil
+	// The whole key comes last, or an element that shares it would count as seen.
+	if _, err := remember(channel, write.Key, now); err != nil || len(fresh) == len(write.ElementKeys) {
+		return false, err
 	}
 	elements, _ := rawjson.Elements(write.Event.Data)
+	if len(elements) != len(write.ElementKeys) {
+		return false, router.Errorf(router.BadRequest, "%d element keys do not fit %d elements", len(write.ElementKeys), len(elements))
+	}
 	kept := make([][]byte, len(fresh))
 	for position, index := range fresh {
 		kept[position] = elements[index]
@@ -50,13 +54,17 @@ func dedupe(tx *bbolt.Tx, write *router.Write, now time.Time) (duplicate bool, e
 	return len(fresh) == 0, nil
 }
 
+func hashKey(key string) []byte {
+	sum := sha256.Sum256([]byte(key))
+	return sum[:hashSize]
+}
+
 // remember records a key, and reports whether it was there. An empty key never is.
 func remember(channel *bbolt.Bucket, key string, now time.Time) (seen bool, err error) {
 	if key == "" {
 		return false, nil
 	}
-	sum := sha256.Sum256([]byte(key))
-	hash, keys := sum[:hashSize], channel.Bucket(keysBucket)
+	hash, keys := hashKey(key), channel.Bucket(keysBucket)
 	if keys.Get(hash) != nil {
 		return true, nil
 	}

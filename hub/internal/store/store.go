@@ -127,13 +127,15 @@ func syncDirectory(path string) {
 // Epoch implements router.Store.
 func (store *Store) Epoch() string { return store.epoch }
 
-// Close commits what is queued and closes the file.
+// Close commits what is queued and closes the file. It may be called again.
 func (store *Store) Close() error {
 	store.mutex.Lock()
-	store.closed = true
-	close(store.queue)
+	if !store.closed {
+		store.closed = true
+		close(store.queue)
+		close(store.closing)
+	}
 	store.mutex.Unlock()
-	close(store.closing)
 	store.workers.Wait()
 	return store.database.Close()
 }
