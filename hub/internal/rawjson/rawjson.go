@@ -9,12 +9,24 @@ import (
 	"io"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
+	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 )
 
 // Repeated names are legal JSON, and checking for them would cost time on every payload.
-var lenient = jsontext.AllowDuplicateNames(true)
+// So is an escaped half of a surrogate pair, which JavaScript writes for a string cut
+// inside an emoji. Allowing that also allows bad bytes, which checkEncoding refuses.
+var lenient = json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
+
+// checkEncoding keeps out what a WebSocket's text frame could not carry.
+func checkEncoding(data []byte) error {
+	if !utf8.Valid(data) {
+		return errors.New("invalid JSON: the text is not UTF-8")
+	}
+	return nil
+}
 
 // scanner is a decoder that reads a byte slice in place.
 type scanner struct {
@@ -61,6 +73,9 @@ func explain(err error) error {
 
 // Clean checks that data is one JSON value, and compacts a copy of it if it spans lines.
 func Clean(data []byte) ([]byte, error) {
+	if err := checkEncoding(data); err != nil {
+		return nil, err
+	}
 	scanner := scan(data)
 	defer scanner.release()
 	value, err := scanner.ReadValue()
@@ -80,6 +95,9 @@ func Clean(data []byte) ([]byte, error) {
 // Members checks that data is one JSON object, and calls visit for each member
 // as it goes, with the name unquoted and as it was written.
 func Members(data []byte, visit func(name, quotedName, value []byte)) error {
+	if err := checkEncoding(data); err != nil {
+		return err
+	}
 	scanner := scan(data)
 	defer scanner.release()
 	if token, err := scanner.ReadToken(); err != nil {

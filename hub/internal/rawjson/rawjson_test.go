@@ -1,0 +1,88 @@
+package rawjson
+
+import (
+	"bytes"
+	"encoding/json"
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
+
+var validity = map[string]bool{
+	`null`: true, ` -0.5e+7 `: true, `1e999`: true, `{}`: true, `[]`: true, `{"a":1,"a":2}`: true,
+	"{\n\"\\u0061\": [1.0, \"é\\/\"]\r\n}": true, "[\n\"\\ud83d\"]": true, `{"\udc00":"\ud83d\ude00"}`: true,
+	``: false, ` `: false, `01`: false, `1.`: false, `NaN`: false, `nul`: false, `1 2`: false, `{},`: false, `{}}`: false,
+	`[1,]`: false, `{"a":1,}`: false, `{"a"}`: false, `{"a":}`: false, `{1:2}`: false, `{"a":1`: false, `{"a":1]`: false,
+	`'a'`: false, `"\x"`: false, "\"\n\"": false, "\ufeff{}": false, "{}\x00": false, "\"\xff\"": false, "{\"\xff\":1}": false,
+}
+
+func TestValidity(t *testing.T) {
+	for text, want := range validity {
+		if _, err := Clean([]byte(text)); (err == nil) != want {
+			t.Errorf("Clean(%q): %v", text, err)
+		}
+	}
+}
+
+// The one intended difference is that encoding/json lets bad UTF-8 through.
+func FuzzAgreesWithEncodingJSON(f *testing.F) {
+	for text := range validity {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		data := []byte(text)
+		valid := json.Valid(data) && utf8.Valid(data)
+		cleaned, cleanErr := Clean(data)
+		members := map[string]string{}
+		membersErr := Members(data, func(name, _, value []byte) { members[string(name)] = string(value) })
+		if (cleanErr == nil) != valid || (membersErr == nil) != (valid && cleaned[0] == '{') || string(data) != text {
+			t.Fatalf("%q, valid %v: Clean: %v; Members: %v; now %q", text, valid, cleanErr, membersErr, data)
+		}
+		if !valid {
+			return
+		}
+		var want, got bytes.Buffer
+		if json.Compact(&want, data) != nil || json.Compact(&got, cleaned) != nil || want.String() != got.String() || bytes.Contains(cleaned, []byte("\n")) {
+			t.Fatalf("%q became %q", text, cleaned)
+		}
+		var elements []json.RawMessage
+		if cleaned[0] == '[' && (json.Unmarshal(data, &elements) != nil || Length(data) != len(elements)) {
+			t.Fatalf("%q has %d elements, not %d", text, len(elements), Length(data))
+		}
+		var object map[string]json.RawMessage
+		_ = json.Unmarshal(data, &object) // stays empty for any other value
+		for name, value := range object {
+			if members[name] != string(value) || !HasKey(data, name) {
+				t.Fatalf("%q: the member %q was missed", text, name)
+			}
+		}
+	})
+}
+
+func TestNestingIsBounded(t *testing.T) {
+	for depth, want := range map[int]bool{10_000: true, 10_001: false, 1_000_000: false} {
+		data := []byte(`{"a":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}")
+		_, cleanErr := Clean(data)
+		membersErr := Members(data, func(_, _, _ []byte) {})
+		if (cleanErr == nil) != want || (membersErr == nil) != want {
+			t.Errorf("depth %d: Clean: %v; Members: %v", depth, cleanErr, membersErr)
+		}
+	}
+}
+
+func TestHasKey(t *testing.T) {
+	for text, want := range map[string]bool{
+		`{"command":1}`: true, `{"a":"\ud83d","\u0043ommand":1}`: true, `[1,{},{"command":null}]`: true,
+		`{"a":"command"}`: false, `{"a":{"command":1}}`: false, `["command"]`: false, `"command"`: false,
+	} {
+		if HasKey([]byte(text), "command") != want {
+			t.Errorf("HasKey(%s) is not %v", text, want)
+		}
+	}
+}
+
+func TestAppendString(t *testing.T) {
+	if got := string(AppendString([]byte("x"), "\"\n\xff")); got != `x"\"\n`+"\ufffd\"" {
+		t.Errorf("got %s", got)
+	}
+}
