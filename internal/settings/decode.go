@@ -65,7 +65,7 @@ func (decoder *decoder) text(key string, source any, target reflect.Value) bool 
 		expected = `a duration such as "30s" or "90d"`
 		parse = func(text string) (err error) { *pointer, err = ParseDuration(text); return err }
 	case *Size:
-		if _, isNumber := integer(source); isNumber {
+		if number, isNumber := integer(source); isNumber && number >= 0 {
 			return false
 		}
 		expected = `a size such as "64KiB"`

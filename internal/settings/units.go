@@ -14,7 +14,8 @@ type Size int
 
 func (size *Size) parse(text string) error {
 	bytes, err := humanize.ParseBytes(text)
-	if err != nil || bytes > math.MaxInt {
+	// The library drops commas, and would read "1,5MB" as 15 MB.
+	if err != nil || bytes > math.MaxInt || strings.Contains(text, ",") {
 		return errors.New(`expected a size such as "64KiB" or "32MB"`)
 	}
 	*size = Size(bytes)

@@ -58,19 +58,22 @@ func (checker *checker) limits() {
 	// Protobuf cannot carry 2 GiB, and an HTTP body travels in one message.
 	const smallest, largest = 256, 1 << 30
 	limits := checker.Limits
-	for key, size := range map[string]settings.Size{"packet": limits.Packet, "guest_packet": limits.GuestPacket} {
+	packet := func(key string, size settings.Size) {
 		if size < smallest || size > largest {
 			checker.fail("limits."+key, `must be between %d bytes and "1GiB"`, smallest)
 		}
 	}
-	for key, value := range map[string]int64{
-		"queue": int64(limits.Queue), "connections": int64(limits.Connections),
-		"subscriptions": int64(limits.Subscriptions), "enrich_timeout": int64(limits.EnrichTimeout),
-	} {
+	positive := func(key string, value int64) {
 		if value <= 0 {
 			checker.fail("limits."+key, "must be above 0")
 		}
 	}
+	packet("packet", limits.Packet)
+	packet("guest_packet", limits.GuestPacket)
+	positive("queue", int64(limits.Queue))
+	positive("connections", int64(limits.Connections))
+	positive("subscriptions", int64(limits.Subscriptions))
+	positive("enrich_timeout", int64(limits.EnrichTimeout))
 }
 
 func (checker *checker) permissions(key string, permissions Permissions) {
@@ -144,7 +147,7 @@ func (checker *checker) plugin(key, name string, builtins []string) {
 	if plugin.Process.StartTimeout <= 0 || plugin.Process.PingTimeout <= 0 {
 		checker.fail(key+".process", "start_timeout and ping_timeout must be above 0")
 	}
-	for variable := range plugin.Process.Env {
+	for _, variable := range slices.Sorted(maps.Keys(plugin.Process.Env)) {
 		if variable == "" || strings.ContainsAny(variable, "=\x00") {
 			checker.fail(settings.Child(key+".process.env", variable), "this cannot name an environment variable")
 		}

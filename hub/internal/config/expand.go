@@ -28,7 +28,7 @@ func (expander *expander) value(key string, value any) any {
 		return expander.text(key, value)
 	case map[string]any:
 		if path, ok := value["file"].(string); ok && len(value) == 1 {
-			return expander.file(key, expander.text(key, path))
+			return expander.file(key, path)
 		}
 		expander.table(key, value)
 	case []map[string]any:
@@ -68,6 +68,10 @@ func (expander *expander) text(key, text string) string {
 }
 
 func (expander *expander) file(key, path string) string {
+	before := len(expander.problems)
+	if path = expander.text(key, path); len(expander.problems) > before {
+		return ""
+	}
 	text, err := readText(expander.config.absolute(path))
 	if err != nil {
 		expander.fail(key, "%v", err)

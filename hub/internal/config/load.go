@@ -7,7 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/BurntSushi/toml"
@@ -66,6 +66,10 @@ func parse(path string) (*Config, map[string]any, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	if !strings.Contains(text, "\n") {
+		// TOML has no use for a lone CR, so it can only be this file's line ending.
+		text = strings.ReplaceAll(text, "\r", "\n")
+	}
 	config := &Config{Path: path, Directory: filepath.Dir(absolute), text: text}
 	var tree map[string]any
 	if _, err := toml.Decode(text, &tree); err != nil {
@@ -77,7 +81,17 @@ func parse(path string) (*Config, map[string]any, error) {
 func (config *Config) decode(tree map[string]any) error {
 	expander := expander{config: config}
 	expander.table("", tree)
-	if problems := append(expander.problems, settings.Decode("", tree, config)...); len(problems) > 0 {
+	problems := expander.problems
+	for _, problem := range settings.Decode("", tree, config) {
+		// A value that could not be expanded has its cause already.
+		if !slices.ContainsFunc(expander.problems, func(known settings.Problem) bool { return known.Key == problem.Key }) {
+			problems = append(problems, problem)
+		}
+	}
+	if strings.TrimSpace(config.DataDir) == "" {
+		problems = append(problems, settings.Problemf("data_dir", `cannot be empty; write "." for the config's own folder`))
+	}
+	if len(problems) > 0 {
 		return config.Explain(problems...)
 	}
 	config.DataDir = config.absolute(config.DataDir)
@@ -85,6 +99,9 @@ func (config *Config) decode(tree map[string]any) error {
 }
 
 func (config *Config) absolute(path string) string {
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
+		return filepath.Join(home, path[1:])
+	}
 	if filepath.IsAbs(path) {
 		return filepath.Clean(path)
 	}
@@ -111,32 +128,4 @@ func readText(path string) (string, error) {
 	}
 	text, _, err = transform.String(unicode.BOMOverride(encoding.Nop.NewDecoder()), text)
 	return text, err
-}
-
-var (
-	quotedText   = regexp.MustCompile(`"[^"]*"|'[^']*'`)
-	unquotedHash = regexp.MustCompile(`[=\[,.]\s*#\pL`)
-	secretive    = regexp.MustCompile(`(?i)secret|pass|token|key`)
-)
-
-// explainSyntax words the parser's error, without the pieces of a secret that it may quote.
-func (config *Config) explainSyntax(err error) error {
-	syntax, ok := errors.AsType[toml.ParseError](err)
-	if !ok {
-		return fmt.Errorf("%s: %w", config.Path, err)
-	}
-	lines := strings.Split(config.text, "\n")
-	number := min(max(syntax.Position.Line, 1), len(lines))
-	message, line := syntax.Message, lines[number-1]
-	switch {
-	case strings.Contains(message, "UTF-8"):
-		message = "the file is not UTF-8; save it in that encoding"
-	case strings.Contains(message, "NULL bytes"):
-		message = "the file holds NUL bytes; save it as UTF-8"
-	case unquotedHash.MatchString(quotedText.ReplaceAllString(line, `""`)):
-		message = `# starts a comment; put a channel's name in quotes, as in "#commits"`
-	case secretive.MatchString(syntax.LastKey+line) && !strings.Contains(message, "already"):
-		message = "this line is not valid TOML; a string needs quotes, and in 'single' ones it may hold backslashes"
-	}
-	return fmt.Errorf("%s:%d: %w", config.Path, number, settings.Problem{Key: syntax.LastKey, Message: message})
 }
