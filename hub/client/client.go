@@ -203,8 +203,12 @@ func (client *Client) read(ctx context.Context) (packet, error) {
 		client.positions[names.Fold(packet.Target)] = packet.Seq
 	}
 	if packet.Action == "publish" || (packet.Action == "error" && packet.answers() == 0) {
-		client.held = append(client.held, packet)
-		client.heldBytes += packet.size()
+		client.hold(packet)
 	}
 	return packet, nil
+}
+
+func (client *Client) hold(packet packet) {
+	client.held = append(client.held, packet)
+	client.heldBytes += packet.size()
 }

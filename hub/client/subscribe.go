@@ -35,37 +35,62 @@ func (client *Client) Subscribe(ctx context.Context, start Start, channels ...st
 			since[channel] = *start.since
 		}
 	}
-	return client.subscribe(ctx, channels, map[string]any{"since": since, "last": start.last})
+	_, refusals, err := client.subscribe(ctx, channels, map[string]any{"since": since, "last": start.last})
+	for _, refusal := range refusals {
+		err = errors.Join(err, refusal.refusal())
+	}
+	return err
 }
 
+// resume joins the channels again. One that is now refused is given up and
+// reported by Next, so that it does not hold up the others.
 func (client *Client) resume(ctx context.Context) error {
 	channels := slices.Collect(maps.Values(client.channels))
-	return client.subscribe(ctx, channels, map[string]any{"since": client.positions, "epoch": client.epoch})
+	joined, refusals, err := client.subscribe(ctx, channels, map[string]any{"since": client.positions, "epoch": client.epoch})
+	if err != nil {
+		return err
+	}
+	for _, refusal := range refusals {
+		if refusal.Code == "unavailable" {
+			return refusal.refusal()
+		}
+	}
+	for _, refusal := range refusals {
+		client.hold(refusal)
+	}
+	client.channels = joined
+	maps.DeleteFunc(client.positions, func(key string, _ uint64) bool { return joined[key] == "" })
+	return nil
 }
 
-func (client *Client) subscribe(ctx context.Context, channels []string, request map[string]any) error {
-	// The hub reports this many refusals at most, and sends no echo if it refuses every channel.
-	const reportedRefusals = 100
+// subscribe returns the channels that it joined, by folded name, and the hub's refusals of others.
+func (client *Client) subscribe(ctx context.Context, channels []string, request map[string]any) (joined map[string]string, refusals []packet, err error) {
+	joined = map[string]string{}
 	if len(channels) == 0 {
-		return nil
+		return joined, nil, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
 	request["action"], request["channels"] = "subscribe", channels
-	var refusals []error
 	answer, err := client.call(ctx, request)
-	for ; err != nil; answer, err = client.await(ctx) {
-		refusals = append(refusals, err)
-		if answer.Action != "error" || len(refusals) == min(len(channels), reportedRefusals) {
-			return errors.Join(refusals...)
+	for ; answer.Action == "error"; answer, err = client.await(ctx) {
+		// No echo follows an error for every channel.
+		if refusals = append(refusals, answer); len(refusals) == len(channels) {
+			return joined, refusals, nil
 		}
+	}
+	if err != nil {
+		// The hub may yet join channels that we would not know to resume.
+		client.disconnect()
+		return nil, nil, err
 	}
 	client.epoch = answer.Epoch
 	for _, channel := range answer.Channels {
-		client.channels[names.Fold(channel)] = channel
+		joined[names.Fold(channel)] = channel
 	}
+	maps.Copy(client.channels, joined)
 	for channel, seq := range answer.Since {
 		client.positions[names.Fold(channel)] = seq
 	}
-	return errors.Join(refusals...)
+	return joined, refusals, nil
 }

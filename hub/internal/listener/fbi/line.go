@@ -89,6 +89,10 @@ func errorLine(origin string, refusal *router.Error, request []byte) line {
 	if string(quoted["action"]) != `"publish"` || bytes.Contains(bytes.ToLower(quoted["data"]), []byte("secret")) {
 		delete(quoted, "data")
 	}
+	// Only a packet that was not parsed can still hold a line break.
+	if bytes.ContainsAny(ack, "\r\n") {
+		ack = nil
+	}
 	return newLine("error", origin).with("code", refusal.Code).with("message", refusal.Message).
 		with("request", quoted).withRaw("ack", ack)
 }

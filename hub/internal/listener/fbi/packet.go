@@ -59,7 +59,22 @@ func (packet *packet) parse(line []byte, extras *[]byte) error {
 	if packet.target != nil {
 		packet.target = rawjson.Unquote(packet.target)
 	}
+	if bytes.IndexByte(line, '\r') >= 0 {
+		blankReturns(packet.data, packet.extra, packet.ack)
+	}
 	return nil
+}
+
+// blankReturns turns carriage returns, which in valid JSON can only be white space,
+// into spaces. Many line readers end a line at one, and would take what follows for a packet.
+func blankReturns(values ...[]byte) {
+	for _, value := range values {
+		for index, character := range value {
+			if character == '\r' {
+				value[index] = ' '
+			}
+		}
+	}
 }
 
 func isHubKey(name []byte) bool {

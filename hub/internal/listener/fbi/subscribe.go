@@ -18,7 +18,9 @@ func (connection *connection) subscribe(request request) error {
 	var since json.RawMessage
 	var epoch string
 	resumable := request.take("since", &since)
-	request.take("epoch", &epoch)
+	if given := request.keys["epoch"]; !request.take("epoch", &epoch) && given != nil && string(given) != "null" {
+		return router.Errorf(router.BadRequest, "epoch must be the string that a subscribe echo gave")
+	}
 	wishes, err := wishesOf(channels, since, epoch)
 	if err != nil {
 		return err
@@ -36,11 +38,13 @@ func (connection *connection) subscribe(request request) error {
 		resumable = true
 	}
 	return connection.session.Subscribe(wishes, func(outcome router.Outcome) {
-		for _, refusal := range outcome.Refusals[:min(len(outcome.Refusals), maxRefusals)] {
+		reported := outcome.Refusals[:min(len(outcome.Refusals), maxRefusals)]
+		for _, refusal := range reported {
 			refused := request.echo("subscribe", "").with("channels", []string{refusal.Channel})
 			connection.send(errorLine(connection.router.Origin(), refusal.Reason, refused.end()))
 		}
-		if len(wishes) > 0 && len(outcome.Refusals) == len(wishes) {
+		// The answer ends with an echo or with an error for each channel, so a client can tell when it has all of it.
+		if len(wishes) > 0 && len(reported) == len(wishes) {
 			return
 		}
 		echo := request.echo("subscribe", connection.session.Name()).with("channels", outcome.Added)
