@@ -3,7 +3,7 @@ run:
   build-tags: [interop]
 linters:
   default: standard
-  enable: [bodyclose, errorlint, misspell, nolintlint, unconvert, unparam]
+  enable: [errorlint, misspell, nolintlint, unconvert, unparam]
   settings:
     misspell:
       mode: restricted

@@ -24,14 +24,14 @@ func call(hub *harness.Hub, path, arguments string) string {
 	return hub.Request(http.MethodPost, "/hooks/"+path, nil, []byte(arguments)).Body
 }
 
-func signalPlugin(t *testing.T, hub *harness.Hub, name string, signal syscall.Signal) (pid int) {
+func signalPlugin(t *testing.T, hub *harness.Hub, name string, signal syscall.Signal) {
 	t.Helper()
 	// A signal to 0 would go to the test's own process group.
-	if pid = hub.Plugin(name).PID; pid <= 0 {
+	pid := hub.Plugin(name).PID
+	if pid <= 0 {
 		t.Fatalf("%s is not running", name)
 	}
 	harness.Must(t, syscall.Kill(pid, signal))
-	return pid
 }
 
 func awaitRestart(t *testing.T, hub *harness.Hub, name string) (status harness.PluginStatus) {

@@ -85,7 +85,7 @@ func Clean(data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	if bytes.IndexByte(value, '\n') >= 0 {
+	if bytes.IndexByte(value, '\n') >= 0 || bytes.IndexByte(value, '\r') >= 0 {
 		value = value.Clone()
 		err = value.Compact(lenient)
 	}

@@ -86,3 +86,11 @@ func TestAppendString(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestCleanLeavesNoLineBreak(t *testing.T) {
+	for _, spaced := range []string{"[1,\n2]", "[1,\r2]", "[1,\r\n2]"} {
+		if got, err := Clean([]byte(spaced)); err != nil || string(got) != "[1,2]" {
+			t.Errorf("%q became %q, %v", spaced, got, err)
+		}
+	}
+}

@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"context"
 	"io"
+	"math"
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/coder/websocket"
@@ -25,6 +27,7 @@ type webSocket struct {
 	interrupted chan struct{}
 	interrupt   func()
 	workers     sync.WaitGroup
+	handledAt   atomic.Int64 // when the handler last returned, or MaxInt64 while it runs
 }
 
 // AcceptWebSocket upgrades a request from the hub's own site, from one of the
@@ -68,8 +71,10 @@ func (socket *webSocket) Receive(handler Handler) error {
 			return net.ErrClosed
 		case frame := <-frames:
 			if frame.err == nil && len(frame.packet) > 0 {
+				socket.handledAt.Store(math.MaxInt64)
 				frame.err = handler.Packet(frame.packet)
 				handler.Idle()
+				socket.handledAt.Store(time.Now().UnixNano())
 			}
 			if frame.err != nil {
 				return frame.err
@@ -107,10 +112,12 @@ func (socket *webSocket) keepAlive() {
 			return
 		case <-time.After(pingInterval):
 		}
+		asked := time.Now().UnixNano()
 		ctx, cancel := context.WithTimeout(socket.ctx, writeTimeout)
 		err := socket.connection.Ping(ctx)
 		cancel()
-		if err != nil {
+		// No pong is read while the handler runs, as it does through a long replay.
+		if err != nil && socket.handledAt.Load() < asked {
 			socket.Abort()
 			return
 		}
