@@ -1,67 +1,53 @@
-// Package irc is the built-in plugin that announces the hub's events on IRC.
+// Package irc is the built-in plugin that announces the hub's events on IRC,
+// and relays people's commands to handlers.
 package irc
 
 import (
 	"context"
-	"crypto/tls"
-	"log/slog"
 
 	"github.com/fbihub/fbihub/components/irc/internal/announce"
+	"github.com/fbihub/fbihub/components/irc/internal/bot"
 	"github.com/fbihub/fbihub/components/irc/internal/client"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 // New returns the plugin.
-func New() plugins.Plugin { return &plugin{} }
+func New() plugins.Plugin { return &plugin{bots: map[int]*bot.Bot{}} }
 
 type plugin struct {
-	settings settings
+	name, version string
+	settings      settings
+	bots          map[int]*bot.Bot // by network id
 }
 
 func (plugin *plugin) Configure(config plugins.Config) (plugins.Manifest, error) {
+	plugin.name, plugin.version = config.Name, config.HubVersion
 	if err := config.Decode(&plugin.settings); err != nil {
 		return plugins.Manifest{}, err
 	}
-	return plugins.Manifest{Subscribe: []string{payload.Commits}}, plugin.settings.check()
+	return plugins.Manifest{
+		Subscribe: append([]string{payload.IRC}, announce.Sources...),
+		Publish:   []string{payload.IRC, payload.Commands},
+	}, plugin.settings.check()
 }
 
-func (plugin *plugin) Start(ctx context.Context, hub *plugins.Hub) error {
-	health := newHealth(plugin.settings.Networks, hub.SetHealth)
+func (plugin *plugin) Start(ctx context.Context, hub *plugins.Hub) (err error) {
+	health, places := newHealth(plugin.settings.Networks, hub.SetHealth), make(chan struct{}, mostChannels)
 	for index, network := range plugin.settings.Networks {
-		speaker := newClient(network, func(status client.Status) { health.update(index, status) })
-		for _, channel := range network.Channels {
-			err := announce.Start(ctx, hub, speaker, announce.Destination{
-				Network:    network.ID,
-				Channel:    channel.Name,
-				Filter:     announce.Filter{Projects: channel.Projects, Branches: channel.Branches},
-				MaxCommits: channel.MaxCommits,
-			})
-			if err != nil {
-				return err
-			}
-		}
-		hub.Go(func(ctx context.Context) error {
-			speaker.Run(ctx)
-			return nil
+		connection := network.clientConfig()
+		connection.Version = "fbihub " + plugin.version
+		connection.OnStatus = func(status client.Status) { health.update(index, status) }
+		plugin.bots[network.ID], err = bot.Start(ctx, hub, bot.Config{
+			ID: network.ID, Client: connection, Prefix: network.Prefix, Admins: network.Admins, Channels: network.Channels, Places: places,
 		})
+		if err != nil {
+			return err
+		}
+	}
+	// An `allow` table may leave #irc out; replies then come by name alone.
+	if err := hub.Subscribe(ctx, payload.IRC); !plugins.HasCode(err, plugins.CodeForbidden) {
+		return err
 	}
 	return nil
-}
-
-func newClient(network networkSettings, onStatus func(client.Status)) *client.Client {
-	config := client.Config{
-		Address:  network.hostPort(),
-		Nick:     network.Nick,
-		Pace:     network.Pace,
-		Logger:   slog.With("network", network.ID),
-		OnStatus: onStatus,
-	}
-	if network.TLS {
-		config.TLS = &tls.Config{MinVersion: tls.VersionTLS12}
-	}
-	for _, channel := range network.Channels {
-		config.Channels = append(config.Channels, channel.Name)
-	}
-	return client.New(config)
 }

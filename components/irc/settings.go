@@ -3,20 +3,18 @@ package irc
 import (
 	"errors"
 	"fmt"
-	"net"
-	"net/netip"
-	"regexp"
+	"maps"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
+	"unicode"
 
+	"github.com/fbihub/fbihub/components/irc/internal/announce"
+	"github.com/fbihub/fbihub/components/irc/internal/bot"
 	"github.com/fbihub/fbihub/components/irc/internal/client"
 	"github.com/fbihub/fbihub/plugins"
 )
 
 const (
-	slowestPace = time.Minute
 	mostCommits = 100
 	// Each channel keeps a read waiting at the hub for each source that it
 	// follows, and the hub allows 1,024.
@@ -28,24 +26,14 @@ type settings struct {
 }
 
 type networkSettings struct {
-	ID       int               `setting:"id"`
-	Address  string            `setting:"address"`
-	TLS      bool              `setting:"tls"`
-	Nick     string            `setting:"nick"`
-	Pace     time.Duration     `setting:"pace"`
-	Channels []channelSettings `setting:"channels"`
+	connectionSettings
+	ID       int           `setting:"id"`
+	Prefix   string        `setting:"prefix"`
+	Admins   []bot.Admin   `setting:"admins"`
+	Channels []bot.Channel `setting:"channels"`
 }
 
-func (network *networkSettings) SetDefaults() { network.TLS, network.Pace = true, time.Second }
-
-type channelSettings struct {
-	Name       string   `setting:"name"`
-	Projects   []string `setting:"projects"`
-	Branches   []string `setting:"branches"`
-	MaxCommits int      `setting:"max_commits"`
-}
-
-func (channel *channelSettings) SetDefaults() { channel.MaxCommits = 3 }
+func (network *networkSettings) SetDefaults() { network.setDefaults() }
 
 // problems collects every mistake, so that one run of `fbihub check` shows all.
 type problems []error
@@ -60,8 +48,8 @@ func (settings settings) check() error {
 		problems.add("networks", "at least one network is required, with an id, an address and a nick")
 	}
 	channels := 0
-	for index, network := range settings.Networks {
-		key := fmt.Sprintf("networks[%d]", index)
+	for index := range settings.Networks {
+		network, key := &settings.Networks[index], fmt.Sprintf("networks[%d]", index)
 		first := slices.IndexFunc(settings.Networks, func(other networkSettings) bool { return other.ID == network.ID })
 		if network.ID < 1 {
 			problems.add(key+".id", "a network needs an id of its own, from 1")
@@ -77,15 +65,10 @@ func (settings settings) check() error {
 	return errors.Join(problems...)
 }
 
-func (network networkSettings) check(key string, problems *problems) {
-	if !validAddress(network.hostPort()) {
-		problems.add(key+".address", `expected a host and an optional port, such as "irc.example.org:6697"`)
-	}
-	if err := client.CheckNick(network.Nick); err != nil {
-		problems.add(key+".nick", "%v", err)
-	}
-	if network.Pace <= 0 || network.Pace > slowestPace {
-		problems.add(key+".pace", "expected more than zero and at most a minute")
+func (network *networkSettings) check(key string, problems *problems) {
+	network.connectionSettings.check(key, problems)
+	if strings.ContainsFunc(network.Prefix, unicode.IsSpace) {
+		problems.add(key+".prefix", `a prefix holds no space; "!" is usual`)
 	}
 	seen := map[string]int{}
 	for index, channel := range network.Channels {
@@ -95,42 +78,45 @@ func (network networkSettings) check(key string, problems *problems) {
 		} else {
 			seen[client.Fold(channel.Name)] = index
 		}
-		channel.check(key, problems)
+		if err := client.CheckChannel(channel.Name); err != nil {
+			problems.add(key+".name", "%v", err)
+		}
+		if err := client.CheckKey(channel.Key); err != nil && channel.Key != "" {
+			problems.add(key+".key", "%v", err)
+		}
+		checkFilter(key, channel.Filter, problems)
+		checkStyle(key, channel.Style, problems)
 	}
 }
 
-func (channel channelSettings) check(key string, problems *problems) {
-	if err := client.CheckChannel(channel.Name); err != nil {
-		problems.add(key+".name", "%v", err)
+func checkFilter(key string, filter announce.Filter, problems *problems) {
+	lists := map[string]announce.Patterns{
+		"projects": filter.Projects, "branches": filter.Branches, "paths": filter.Paths, "events": filter.Events, "authors": filter.Authors,
 	}
-	if channel.MaxCommits < 1 || channel.MaxCommits > mostCommits {
+	for _, name := range slices.Sorted(maps.Keys(lists)) {
+		if slices.Contains(lists[name], "") || slices.Contains(lists[name], "!") {
+			problems.add(key+"."+name, "a pattern is empty; leave the key out for all %s", name)
+		}
+	}
+	for _, pattern := range filter.Events {
+		kind, _, _ := strings.Cut(strings.TrimPrefix(pattern, "!"), ".")
+		if kind != "" && !slices.ContainsFunc(announce.Kinds, func(known string) bool { return plugins.Match(kind, known) }) {
+			problems.add(key+".events", "%q is none of %s", kind, strings.Join(announce.Kinds, ", "))
+		}
+	}
+}
+
+func checkStyle(key string, style announce.Style, problems *problems) {
+	if style.MaxCommits < 1 || style.MaxCommits > mostCommits {
 		problems.add(key+".max_commits", "expected 1 to %d", mostCommits)
 	}
-	if slices.Contains(channel.Projects, "") {
-		problems.add(key+".projects", "a pattern is empty; leave the key out for all projects")
+	if style.MaxBacklog < 0 {
+		problems.add(key+".max_backlog", "expected a number of lines, or 0 never to sum up")
 	}
-	if slices.Contains(channel.Branches, "") {
-		problems.add(key+".branches", "a pattern is empty; leave the key out for all branches")
+	kinds := append([]string{announce.AnyForgeKind}, announce.Kinds...)
+	for _, kind := range slices.Sorted(maps.Keys(style.Templates)) {
+		if !slices.Contains(kinds, kind) {
+			problems.add(key+".templates."+kind, "unknown key; templates are for %s", strings.Join(kinds, ", "))
+		}
 	}
-}
-
-// hostPort returns the address, with the customary port if it has none.
-func (network networkSettings) hostPort() string {
-	if _, _, err := net.SplitHostPort(network.Address); err == nil {
-		return network.Address
-	}
-	port := "6667"
-	if network.TLS {
-		port = "6697"
-	}
-	return net.JoinHostPort(strings.Trim(network.Address, "[]"), port)
-}
-
-var hostName = regexp.MustCompile(`^[A-Za-z0-9._-]{1,253}$`)
-
-func validAddress(address string) bool {
-	host, port, splitErr := net.SplitHostPort(address)
-	number, portErr := strconv.ParseUint(port, 10, 16)
-	_, ipErr := netip.ParseAddr(host)
-	return splitErr == nil && portErr == nil && number > 0 && (ipErr == nil || hostName.MatchString(host))
 }

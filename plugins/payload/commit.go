@@ -11,10 +11,10 @@ import (
 // The well-known channels.
 const (
 	Commits     = "#commits"     // an array of [Commit], oldest first
-	MailingList = "#mailinglist" // an array of posts
-	Forge       = "#forge"       // all else that a forge reports
-	Commands    = "#commands"    // chat commands
-	IRC         = "#irc"         // chat commands from IRC, and replies to them
+	MailingList = "#mailinglist" // an array of [Post]
+	Forge       = "#forge"       // a [ForgeEvent]: all else that a forge reports
+	Commands    = "#commands"    // a [Command], from any chat protocol
+	IRC         = "#irc"         // a [Command] from IRC, or a [Reply] to one
 )
 
 // Commit is one element of a payload on #commits.
@@ -28,12 +28,34 @@ type Commit struct {
 	Message  string   `json:"message"`
 	URL      *string  `json:"url"`
 	ShortURL string   `json:"shorturl,omitempty"`
+	// Paths are the files that it changed. Nil means that the source does not
+	// say, or that there are more than [MaxPaths].
+	Paths []string `json:"paths,omitzero"`
 }
+
+// MaxPaths is the most paths that a [Commit] lists.
+const MaxPaths = 1000
 
 // Author is who wrote a commit.
 type Author struct {
 	Email *string `json:"email"`
 	Name  string  `json:"name"`
+}
+
+// Line reads "[owner/project] branch hash author: subject link". It is nil for
+// a commit with neither a hash nor a message.
+func (commit Commit) Line() Line {
+	if commit.Commit == "" && commit.Message == "" {
+		return nil
+	}
+	line := heading(commit.Owner, commit.Project)
+	if commit.Branch != nil {
+		line = line.add(" ", RoleBranch, *commit.Branch)
+	}
+	line = line.add(" ", RoleHash, commit.Commit.Short())
+	line = line.add(" ", RoleAuthor, commit.Author.Name)
+	line = line.add(": ", RoleText, firstLine(commit.Message))
+	return line.addLink(commit.ShortURL, commit.URL)
 }
 
 // DedupeKey is the element key under which every source announces this commit,

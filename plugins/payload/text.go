@@ -1,6 +1,7 @@
 package payload
 
 import (
+	"cmp"
 	"encoding/json"
 	"regexp"
 	"strings"
@@ -31,23 +32,56 @@ const (
 	RoleLink
 )
 
-// Lines renders a payload for people: on #commits, one line for each commit.
-// It leaves out malformed elements, and returns nil for a channel or payload
+// Lines renders a payload for people: one line for each commit, post or forge
+// event. It leaves out malformed elements, and returns nil for a channel or payload
 // that it does not know. No span holds a control character, an IRC formatting
 // code or a bidirectional override. The wording may change between releases.
 func Lines(channel string, data []byte) []Line {
+	switch strings.ToLower(channel) {
+	case Commits:
+		return linesOf[Commit](data)
+	case MailingList:
+		return linesOf[Post](data)
+	case Forge:
+		return linesOf[ForgeEvent]([]byte("[" + string(data) + "]"))
+	}
+	return nil
+}
+
+func linesOf[Element interface{ Line() Line }](array []byte) []Line {
 	var elements []json.RawMessage
-	if !strings.EqualFold(channel, Commits) || json.Unmarshal(data, &elements) != nil {
+	if json.Unmarshal(array, &elements) != nil {
 		return nil
 	}
 	var lines []Line
-	for _, element := range elements {
-		var commit Commit
-		if json.Unmarshal(element, &commit) == nil && (commit.Commit != "" || commit.Message != "") {
-			lines = append(lines, commit.line())
+	for _, raw := range elements {
+		var element Element
+		if json.Unmarshal(raw, &element) != nil {
+			continue
+		}
+		if line := element.Line(); line != nil {
+			lines = append(lines, line)
 		}
 	}
 	return lines
+}
+
+// heading opens every line with a bracket, so that no field can pass for a chat bot's command.
+func heading(owner, project string) Line {
+	name := strings.Trim(tidy(owner)+"/"+tidy(project), "/")
+	return Line{{RoleText, "["}, {RoleProject, cmp.Or(name, "?")}, {RoleText, "]"}}
+}
+
+func (line Line) addLink(short string, long *string) Line {
+	if tidy(short) == "" && long != nil {
+		short = *long
+	}
+	return line.add(" ", RoleLink, short)
+}
+
+func firstLine(text string) string {
+	first, _, _ := strings.Cut(strings.TrimSpace(text), "\n")
+	return first
 }
 
 // String returns the line as plain text, free of control characters.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/fbihub/fbihub/components/irc/internal/client"
 	"github.com/fbihub/fbihub/plugins"
@@ -18,7 +19,8 @@ import (
 
 // world plays both the hub and the network, and keeps a journal of calls.
 type world struct {
-	page     plugins.Page
+	events   []plugins.Event
+	position uint64
 	failures map[string]error // each strikes once, at the call of that name
 	stopAt   string
 	stop     context.CancelFunc
@@ -37,14 +39,15 @@ func (world *world) call(ctx context.Context, name string) error {
 	return world.failures[name]
 }
 
-func (world *world) Next(context.Context) (page plugins.Page, err error) {
-	if page, world.page = world.page, page; page.Events == nil {
-		err = io.EOF
+func (world *world) Next(context.Context) (plugins.Page, error) {
+	if int(world.position) == len(world.events) {
+		return plugins.Page{}, io.EOF
 	}
-	return page, err
+	return plugins.Page{Events: world.events[world.position:]}, nil
 }
 
 func (world *world) Acknowledge(ctx context.Context, seq uint64, changes ...plugins.Change) error {
+	world.position = seq
 	return world.call(ctx, fmt.Sprint("acknowledge ", seq, strings.Repeat(" and delete", len(changes))))
 }
 
@@ -52,7 +55,7 @@ func (world *world) Set(ctx context.Context, changes ...plugins.Change) error {
 	return world.call(ctx, "set "+string(changes[0].Value))
 }
 
-func (world *world) Say(ctx context.Context, _ string, lines []client.Line) (int, error) {
+func (world *world) Say(ctx context.Context, _ client.Speech, lines []client.Line) (int, error) {
 	for said, line := range lines {
 		if err := world.call(ctx, line(400)); err != nil {
 			return said, err
@@ -61,11 +64,21 @@ func (world *world) Say(ctx context.Context, _ string, lines []client.Line) (int
 	return len(lines), nil
 }
 
-func lineForEachWord(data []byte) (lines []payload.Line, _ error) {
-	for word := range strings.FieldsSeq(string(data)) {
-		lines = append(lines, payload.Line{{Text: word}})
+func (world *world) Delete(context.Context) error { return nil }
+
+func (world *world) AwaitJoin(context.Context, string) (uint64, error) { return 1, nil }
+
+func (world *world) History(_ context.Context, after uint64) (plugins.Page, error) {
+	return plugins.Page{Events: world.events[after:min(int(after)+5, len(world.events))], Head: uint64(len(world.events))}, nil
+}
+
+// pushOf has a commit for each word.
+func pushOf(words string) []byte {
+	var commits []string
+	for word := range strings.FieldsSeq(words) {
+		commits = append(commits, fmt.Sprintf(`{"project":"p","message":%q}`, word))
 	}
-	return lines, nil
+	return []byte("[" + strings.Join(commits, ",") + "]")
 }
 
 func TestFeed(t *testing.T) {
@@ -74,6 +87,7 @@ func TestFeed(t *testing.T) {
 		events  []string
 		world   world
 		partial partial
+		age     time.Duration
 		want    []string
 	}{
 		"silent events share one write": {
@@ -105,6 +119,16 @@ func TestFeed(t *testing.T) {
 			world:  world{stopAt: "b"},
 			want:   []string{"a", "b", `set {"seq":1,"lines":2}`},
 		},
+		"a stale backlog is summed up": {
+			events: append(slices.Repeat([]string{"a b"}, 6), "newest", ""),
+			age:    time.Hour,
+			want:   []string{"(12 commits while I was away: 12 in p)", "acknowledge 6", "newest", "acknowledge 7", "acknowledge 8"},
+		},
+		"a short backlog is said, however stale": {
+			events: []string{"a", "b"},
+			age:    time.Hour,
+			want:   []string{"a", "acknowledge 1", "b", "acknowledge 2"},
+		},
 		"a recorded stop is resumed": {
 			events:  []string{"a b c", "d"},
 			partial: partial{Seq: 1, Lines: 2},
@@ -118,10 +142,11 @@ func TestFeed(t *testing.T) {
 				world := &test.world
 				world.stop = stop
 				for index, data := range test.events {
-					world.page.Events = append(world.page.Events, plugins.Event{Seq: uint64(index + 1), Data: []byte(data)})
+					world.events = append(world.events, plugins.Event{Seq: uint64(index + 1), Data: pushOf(data), Time: time.Now().Add(-test.age)})
 				}
-				place := &place{cursor: world, set: world.Set, partial: test.partial}
-				err := (&feed{place: place, speaker: world, render: lineForEachWord, logger: slog.New(slog.DiscardHandler)}).run(ctx)
+				place := &place{cursor: world, set: world.Set, history: world.History, partial: test.partial}
+				destination := Destination{Style: styleWith(t, "{{.Subject}}"), Muted: func(time.Time) bool { return false }}
+				err := (&feed{Destination: destination, source: payload.Commits, place: place, speaker: world, logger: slog.New(slog.DiscardHandler)}).run(ctx)
 				if !slices.Equal(world.journal, test.want) {
 					t.Errorf("got %q and then %v, want %q", world.journal, err, test.want)
 				}

@@ -2,31 +2,71 @@ package announce
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-// Filter holds patterns for [plugins.Match]. An empty list lets all through.
+// Filter says what a channel wants to hear. A list applies only to items that have its field.
 type Filter struct {
-	Projects []string // "owner/project", or the project alone
-	Branches []string
+	Projects Patterns `setting:"projects"` // "owner/project", or the project alone
+	Branches Patterns `setting:"branches"`
+	Paths    Patterns `setting:"paths"`
+	Events   Patterns `setting:"events"` // "kind" or "kind.action"
+	Authors  Patterns `setting:"authors"`
 }
 
-func (filter Filter) passes(commit payload.Commit) bool {
-	branch := ""
-	if commit.Branch != nil {
-		branch = *commit.Branch
+// Patterns are for [plugins.Match]. One that starts with ! shuts out what it
+// matches. Without any of the other sort, all else passes.
+type Patterns []string
+
+// pass takes the names that one thing goes by.
+func (patterns Patterns) pass(names ...string) bool {
+	wanted, choosy := false, false
+	for _, pattern := range patterns {
+		pattern, shutsOut := strings.CutPrefix(pattern, "!")
+		matches := slices.ContainsFunc(names, func(name string) bool { return plugins.Match(pattern, name) })
+		if shutsOut && matches {
+			return false
+		}
+		wanted, choosy = wanted || matches, choosy || !shutsOut
 	}
-	return filter.passesProject(commit.Owner, commit.Project) && matchesAny(filter.Branches, branch)
+	return wanted || !choosy
 }
 
-func (filter Filter) passesProject(owner, project string) bool {
-	return matchesAny(filter.Projects, owner+"/"+project) || matchesAny(filter.Projects, project)
+// withoutOwners is for mailing lists, which have a project and no owner.
+func (patterns Patterns) withoutOwners() (projects Patterns) {
+	for _, pattern := range patterns {
+		name, shutsOut := strings.CutPrefix(pattern, "!")
+		project := name[strings.LastIndex(name, "/")+1:]
+		if !shutsOut {
+			projects = append(projects, project)
+		} else if project != "*" {
+			projects = append(projects, "!"+project)
+		}
+	}
+	return projects
 }
 
-func matchesAny(patterns []string, name string) bool {
-	return len(patterns) == 0 || slices.ContainsFunc(patterns, func(pattern string) bool {
-		return plugins.Match(pattern, name)
-	})
+func (filter Filter) passes(item item) bool {
+	projects := filter.Projects
+	if item.Kind == kindPost {
+		projects = projects.withoutOwners()
+	}
+	// The Branch of a tag or release is no branch.
+	onBranch := item.Kind == kindCommit || (item.Branch != "" && item.Kind != payload.KindTag && item.Kind != payload.KindRelease)
+	return projects.pass(item.Repository, item.Project) &&
+		filter.Events.pass(item.Kind, item.Kind+"."+item.Action) &&
+		filter.Authors.pass(item.Author, item.email) &&
+		(!onBranch || filter.Branches.pass(item.Branch)) &&
+		filter.passesPaths(item.paths)
+}
+
+// passesPaths lets unknown paths through, since a line too many is better than a commit missed.
+func (filter Filter) passesPaths(paths []string) bool {
+	if paths == nil || len(filter.Paths) == 0 {
+		return true
+	}
+	return slices.ContainsFunc(paths, func(path string) bool { return filter.Paths.pass(path) })
 }

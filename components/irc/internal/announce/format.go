@@ -4,16 +4,15 @@ import (
 	"slices"
 	"sort"
 	"strings"
-	"unicode/utf8"
 
+	"github.com/fbihub/fbihub/components/irc/internal/text"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 const (
-	bold     = "\x02"
-	colour   = "\x03"
-	reset    = "\x0f"
-	ellipsis = "…"
+	bold   = "\x02"
+	colour = "\x03"
+	reset  = "\x0f"
 
 	// No span is cut below this, which leaves hashes and punctuation whole.
 	shortestSpan = 10
@@ -32,18 +31,18 @@ var styles = map[payload.Role]string{
 // format colours a line and fits it into room bytes. The longest spans give way
 // first. The link is never cut, and is left out only if it cannot fit whole.
 func format(line payload.Line, room int) string {
-	if text, fits := shorten(line, room); fits {
-		return text
+	if shortened, fits := shorten(line, room); fits {
+		return shortened
 	}
 	if index := slices.IndexFunc(line, isLink); index >= 0 {
 		if link := line[index].Text; len(link) < room {
-			if rest := cut(line[:index].String(), room-len(link)-1); rest != "" {
+			if rest := text.Cut(line[:index].String(), room-len(link)-1); rest != "" {
 				return strings.TrimSpace(rest) + " " + link
 			}
 		}
 		return format(slices.Delete(slices.Clone(line), index, index+1), room)
 	}
-	return cut(line.String(), room)
+	return text.Cut(line.String(), room)
 }
 
 func isLink(span payload.Span) bool { return span.Role == payload.RoleLink }
@@ -59,35 +58,22 @@ func shorten(line payload.Line, room int) (string, bool) {
 
 // paint colours the spans, with all but the link cut to limit bytes.
 func paint(line payload.Line, limit int) string {
-	var painted strings.Builder
+	var whole strings.Builder
 	for _, span := range line {
 		if !isLink(span) {
-			span.Text = cut(span.Text, limit)
+			span.Text = text.Cut(span.Text, limit)
 		}
-		style, styled := styles[span.Role]
-		painted.WriteString(style)
-		if styled && strings.HasPrefix(span.Text, ",") {
-			painted.WriteString(bold + bold) // or ",5" would set the background
+		if style, styled := styles[span.Role]; styled {
+			span.Text = painted(style, span.Text)
 		}
-		painted.WriteString(span.Text)
-		if styled {
-			painted.WriteString(reset)
-		}
+		whole.WriteString(span.Text)
 	}
-	return painted.String()
+	return whole.String()
 }
 
-// cut shortens text to limit bytes, between two characters, and marks the cut.
-func cut(text string, limit int) string {
-	if len(text) <= limit {
-		return text
+func painted(style, words string) string {
+	if strings.HasPrefix(words, ",") {
+		style += bold + bold // or ",5" would set the background
 	}
-	end := limit - len(ellipsis)
-	if end < 0 {
-		return ""
-	}
-	for end > 0 && !utf8.RuneStart(text[end]) {
-		end--
-	}
-	return text[:end] + ellipsis
+	return style + words + reset
 }

@@ -3,7 +3,6 @@ package announce
 import (
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -60,21 +59,5 @@ func TestALinkThatCannotFitIsLeftOut(t *testing.T) {
 	got := format(commitLine("widget", "main", "Ada", "Fix", link+strings.Repeat("x", 400)), 400)
 	if want := "[widget] main 0123456 Ada: Fix"; codes.ReplaceAllString(got, "") != want {
 		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func TestOnlySoundCommitsThatPassAreCounted(t *testing.T) {
-	t.Parallel()
-	data := []byte(`[{"owner":"Acme","project":"a","branch":"main","commit":1},{"owner":"other","project":"a","branch":"main","commit":2},
-		{"owner":"acme","project":"a","branch":null,"commit":3},7,{"owner":"acme","project":"a","branch":"main"},
-		{"owner":"other","project":"b","branch":"main","commit":4}]`)
-	filter := Filter{Projects: []string{"acme/*", "b"}, Branches: []string{"main"}}
-	lines, skipped := Destination{Filter: filter, MaxCommits: 1}.commitLines(data)
-	var got []string
-	for _, line := range lines {
-		got = append(got, line.String())
-	}
-	if want := []string{"[other/b] main 4", "(and 1 earlier commit)"}; !slices.Equal(got, want) || skipped == nil {
-		t.Errorf("got %q and %v, want %q and an error", got, skipped, want)
 	}
 }

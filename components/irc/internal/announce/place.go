@@ -3,6 +3,7 @@ package announce
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -20,12 +21,14 @@ const writeGrace = 4500 * time.Millisecond
 type cursor interface {
 	Next(ctx context.Context) (plugins.Page, error)
 	Acknowledge(ctx context.Context, seq uint64, changes ...plugins.Change) error
+	Delete(ctx context.Context) error
 }
 
 // place is how far a destination has come in one channel of the hub.
 type place struct {
 	cursor     cursor
 	set        func(ctx context.Context, changes ...plugins.Change) error
+	history    func(ctx context.Context, after uint64) (plugins.Page, error)
 	partialKey string
 	partial    partial
 }
@@ -55,6 +58,9 @@ func openPlace(ctx context.Context, hub *plugins.Hub, source string, destination
 		return nil, err
 	}
 	place := &place{cursor: cursor, set: hub.Set, partialKey: key}
+	place.history = func(ctx context.Context, after uint64) (plugins.Page, error) {
+		return hub.History(ctx, source, after, 0)
+	}
 	if entry.Version != 0 && json.Unmarshal(entry.Value, &place.partial) != nil {
 		slog.Warn("ignored unreadable state, so a few lines may repeat", "key", key)
 	}
@@ -67,6 +73,18 @@ func (place *place) next(ctx context.Context) (page plugins.Page, err error) {
 		return err
 	})
 	return page, err
+}
+
+func (place *place) read(ctx context.Context, after uint64) (page plugins.Page, err error) {
+	err = whileUnavailable(ctx, func() error {
+		page, err = place.history(ctx, after)
+		return err
+	})
+	return page, err
+}
+
+func (place *place) forget(ctx context.Context) error {
+	return errors.Join(place.cursor.Delete(ctx), place.set(ctx, plugins.Change{Key: place.partialKey, Delete: true}))
 }
 
 // said returns how many lines of an event an earlier process has said.

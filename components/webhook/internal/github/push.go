@@ -28,6 +28,7 @@ type commit struct {
 		Username string `json:"username"`
 		Email    string `json:"email"`
 	} `json:"author"`
+	forge.Changes
 }
 
 func (push push) report() forge.Report {
@@ -59,6 +60,7 @@ func (push push) report() forge.Report {
 			Commit:  payload.Revision(commit.ID),
 			Message: commit.Message,
 			URL:     payload.Optional(commit.URL),
+			Paths:   commit.Paths(),
 		})
 	}
 	if len(commits) == 0 {

@@ -1,0 +1,117 @@
+package announce
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/fbihub/fbihub/plugins/payload"
+)
+
+// The kinds of an item, besides those of a forge's events.
+const (
+	kindCommit = "commit"
+	kindPost   = "post"
+)
+
+// Sources are the channels of the hub that are announced.
+var Sources = []string{payload.Commits, payload.MailingList, payload.Forge}
+
+// Kinds are all that filters and templates can name.
+var Kinds = []string{
+	kindCommit, kindPost, payload.KindBranch, payload.KindTag, payload.KindPullRequest,
+	payload.KindIssue, payload.KindComment, payload.KindRelease, payload.KindBuild,
+}
+
+// item is a commit, a post or a forge's event: what gets one line.
+type item struct {
+	fields
+	email string
+	paths []string
+	line  payload.Line
+}
+
+// fields are what templates see, so their names are public. No text in them holds a control character.
+type fields struct {
+	Kind, Action               string
+	Owner, Project, Repository string
+	Branch, Hash, List         string
+	Author, Subject, Link      string
+	Number, Commits            int
+}
+
+// itemsOf reads a payload. An error tells of what was skipped; the items still hold.
+func itemsOf(source string, data []byte) (items []item, skipped error) {
+	elements := []json.RawMessage{data}
+	if source != payload.Forge {
+		if elements = nil; json.Unmarshal(data, &elements) != nil {
+			return nil, errors.New("the payload is not an array")
+		}
+	}
+	read := map[string]func([]byte) (item, error){payload.Commits: commitItem, payload.MailingList: postItem, payload.Forge: forgeItem}[source]
+	for index, element := range elements {
+		switch item, err := read(element); {
+		case err != nil:
+			skipped = fmt.Errorf("element %d: %w", index, err)
+		case item.line == nil:
+			skipped = fmt.Errorf("element %d has nothing to say", index)
+		default:
+			items = append(items, item.tidied())
+		}
+	}
+	return items, skipped
+}
+
+func commitItem(data []byte) (item, error) {
+	var commit payload.Commit
+	err := json.Unmarshal(data, &commit)
+	return item{line: commit.Line(), email: orEmpty(commit.Author.Email), paths: commit.Paths, fields: fields{
+		Kind: kindCommit, Owner: commit.Owner, Project: commit.Project, Branch: orEmpty(commit.Branch), Hash: commit.Commit.Short(),
+		Author: commit.Author.Name, Subject: commit.Message, Link: cmp.Or(commit.ShortURL, orEmpty(commit.URL)),
+	}}, err
+}
+
+func postItem(data []byte) (item, error) {
+	var post payload.Post
+	err := json.Unmarshal(data, &post)
+	return item{line: post.Line(), fields: fields{
+		Kind: kindPost, Project: cmp.Or(post.Project, post.List), List: post.List,
+		Author: post.Author, Subject: post.Subject, Link: cmp.Or(post.ShortURL, orEmpty(post.URL)),
+	}}, err
+}
+
+func forgeItem(data []byte) (item, error) {
+	var event payload.ForgeEvent
+	err := json.Unmarshal(data, &event)
+	return item{line: event.Line(), fields: fields{
+		Kind: event.Kind, Action: event.Action, Owner: event.Owner, Project: event.Project, Branch: event.Ref,
+		Author: orEmpty(event.Actor), Subject: orEmpty(event.Title), Link: cmp.Or(event.ShortURL, orEmpty(event.URL)),
+		Number: event.Number, Commits: event.Commits,
+	}}, err
+}
+
+func (item item) tidied() item {
+	item.Subject, _, _ = strings.Cut(strings.TrimSpace(item.Subject), "\n")
+	item.Repository = strings.Trim(item.Owner+"/"+item.Project, "/")
+	for _, text := range append(item.texts(), &item.Link) {
+		*text = strings.TrimSpace(payload.Line{{Text: *text}}.String())
+	}
+	return item
+}
+
+// texts lists the fields that may be cut, which the link may not.
+func (fields *fields) texts() []*string {
+	return []*string{
+		&fields.Kind, &fields.Action, &fields.Owner, &fields.Project, &fields.Repository,
+		&fields.Branch, &fields.Hash, &fields.List, &fields.Author, &fields.Subject,
+	}
+}
+
+func orEmpty(text *string) string {
+	if text == nil {
+		return ""
+	}
+	return *text
+}

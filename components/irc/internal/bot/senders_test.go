@@ -1,0 +1,36 @@
+package bot
+
+import (
+	"testing"
+	"time"
+)
+
+func TestAFloodIsCutAndWarnedOnce(t *testing.T) {
+	t.Parallel()
+	senders, now := newSenders(), time.Now()
+	taken, warnings := 0, 0
+	for index := range 100 {
+		admitted, warn := senders.admit(string(rune('a'+index)), "user@host", now)
+		if admitted {
+			taken++
+		} else if warn {
+			warnings++
+		}
+	}
+	if other, _ := senders.admit("b", "other@host", now); taken != commandBurst || warnings != 1 || !other {
+		t.Errorf("%d were taken, with %d warnings; another sender's: %v", taken, warnings, other)
+	}
+}
+
+func TestASlowLoopEndsAndAPauseForgives(t *testing.T) {
+	t.Parallel()
+	senders, now := newSenders(), time.Now()
+	rounds := 0
+	for admitted := true; admitted && rounds < 1000; rounds++ {
+		now = now.Add(time.Minute)
+		admitted, _ = senders.admit("echo", "echo@host", now)
+	}
+	if again, _ := senders.admit("echo", "echo@host", now.Add(runPause)); rounds != longestRun+1 || !again {
+		t.Errorf("the loop ran %d rounds; after a pause: %v", rounds, again)
+	}
+}
