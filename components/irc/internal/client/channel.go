@@ -1,6 +1,7 @@
 package client
 
 import (
+	"strings"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -8,21 +9,25 @@ import (
 
 // channel is one that the client wants to be in.
 type channel struct {
+	wish         *wish
 	name, folded string
+	key          string
+	revision     int       // of the wish, when it was last followed
+	asked        bool      // whether a JOIN has left
 	joined       time.Time // zero while outside
 	joinAt       time.Time // the next attempt
 	delays       *backoff.ExponentialBackOff
 	trouble      string // why it cannot speak there
 }
 
-func newChannel(name string) *channel {
-	return &channel{name: name, folded: Fold(name), trouble: "joining", delays: newBackOff(2*time.Second, 5*time.Minute)}
+func newChannel(wish *wish) *channel {
+	return &channel{wish: wish, name: wish.name, trouble: "joining", delays: newBackOff(2*time.Second, 5*time.Minute)}
 }
 
 func (channel *channel) inside() bool { return !channel.joined.IsZero() }
 
 func (connection *connection) findChannel(name string) *channel {
-	folded := Fold(name)
+	folded := connection.client.Fold(name)
 	for _, channel := range connection.channels {
 		if channel.folded == folded {
 			return channel
@@ -44,27 +49,37 @@ func (connection *connection) nextJoin() (next *channel) {
 // join plans the next attempt at once, since a server may refuse in silence.
 func (connection *connection) join(channel *channel, now time.Time) {
 	channel.joinAt = now.Add(channel.delays.NextBackOff())
-	connection.send("JOIN %s", channel.name)
+	channel.asked = true
+	connection.send("JOIN %s", strings.TrimSpace(channel.name+" "+channel.key))
 }
 
 func (connection *connection) onJoin(message message) {
 	channel := connection.findChannel(message.parameter(0))
-	if channel == nil || !connection.isSelf(message.nick()) {
+	if channel == nil {
 		return
 	}
-	channel.joined = time.Now()
-	connection.userHostBytes = max(connection.userHostBytes, len(message.source)-len(message.nick()))
-	connection.client.config.Logger.Info("joined", "channel", channel.name)
-	connection.setTrouble(channel, "")
+	if connection.isSelf(message.nick()) && !channel.inside() {
+		channel.joined, channel.asked = time.Now(), true
+		if connection.ping != nil {
+			// The server is alive, and still working through the joins that came before.
+			connection.ping.sent = channel.joined
+		}
+		connection.userHostBytes = max(connection.userHostBytes, len(message.source)-len(message.nick()))
+		connection.client.presence.enter(channel.name)
+		connection.client.config.Logger.Info("joined", "channel", channel.name)
+		connection.setTrouble(channel, "")
+	}
+	connection.client.presence.addMembers(channel.name, message.nick())
 }
 
 func (connection *connection) onJoinError(message message) {
 	if channel := connection.findChannel(message.parameter(1)); channel != nil && !channel.inside() {
-		connection.setTrouble(channel, "cannot join: "+message.reason())
+		connection.setTrouble(channel, "cannot join: "+connection.reason(message))
 	}
 }
 
 func (connection *connection) onLeave(name, nick, why string) {
+	connection.client.presence.removeMember(name, nick)
 	channel := connection.findChannel(name)
 	if channel == nil || !channel.inside() || !connection.isSelf(nick) {
 		return
@@ -74,6 +89,7 @@ func (connection *connection) onLeave(name, nick, why string) {
 		channel.joinAt = time.Now().Add(channel.delays.NextBackOff())
 	}
 	channel.joined = time.Time{}
+	connection.client.presence.leave(name)
 	connection.setTrouble(channel, why)
 }
 

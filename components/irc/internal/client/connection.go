@@ -12,23 +12,28 @@ import (
 
 const (
 	burst         = 4
-	idleAfter     = time.Minute // of silence, before we ask for a sign of life
-	answerTimeout = time.Minute // for the welcome, and for a PONG
+	answerTimeout = time.Minute // for the welcome and the login
 	stopGrace     = 3 * time.Second
 )
 
 // connection is all that is forgotten when the link drops.
 type connection struct {
 	*wire
-	client  *Client
-	limiter *rate.Limiter
+	client      *Client
+	limiter     *rate.Limiter
+	ctcpLimiter *rate.Limiter
 
-	opened, welcomed, heard time.Time
+	opened, heard time.Time
+	welcomed      bool
+	readySince    time.Time // when it was welcomed and logged in
 
-	nick          string
-	nickFallbacks int
+	capabilities  capabilities
+	login         loginState
+	nick          nickState
+	markedAsBot   bool
 	userHostBytes int
 	channels      []*channel
+	chores        []string // lines that keep to the pace and need no confirmation
 
 	pings    int
 	ping     *ping    // the one that awaits its PONG
@@ -41,18 +46,16 @@ type ping struct {
 }
 
 func newConnection(client *Client, socket net.Conn) *connection {
-	connection := &connection{
+	return &connection{
 		wire:          openWire(socket),
 		client:        client,
 		limiter:       rate.NewLimiter(rate.Every(client.config.Pace), burst),
+		ctcpLimiter:   newCTCPLimiter(client.config.Pace),
 		opened:        time.Now(),
-		nick:          client.config.Nick,
+		capabilities:  capabilities{},
+		nick:          newNickState(client.config.Nick),
 		userHostBytes: usualUserHostBytes,
 	}
-	for _, name := range client.config.Channels {
-		connection.channels = append(connection.channels, newChannel(name))
-	}
-	return connection
 }
 
 // run returns why the connection ended.
@@ -69,11 +72,13 @@ func (connection *connection) run(ctx context.Context) error {
 		}
 	})()
 
+	connection.followWishes()
 	connection.register()
 	err := connection.serve(ctx)
 	if err == nil {
 		err = connection.quit()
 	}
+	connection.client.presence.leaveAll()
 	if connection.inFlight != nil {
 		connection.inFlight.result <- fmt.Errorf("the link dropped before the server confirmed the line: %w", err)
 	}
@@ -100,7 +105,10 @@ func (connection *connection) serve(ctx context.Context) error {
 				return err
 			}
 		case request := <-connection.client.requests:
+			connection.followWishes() // its caller may have joined just before
 			connection.enqueue(request)
+		case <-connection.client.wishes.changed:
+			connection.followWishes()
 		case <-time.After(time.Until(wake)):
 		case <-ctx.Done():
 		}
@@ -122,84 +130,30 @@ func (connection *connection) quit() error {
 
 // watch notices a dead link, and returns when to look again.
 func (connection *connection) watch(now time.Time) (time.Time, error) {
-	if connection.registered() && connection.ping == nil {
-		if idle := connection.heard.Add(idleAfter); now.Before(idle) {
+	timeout := connection.client.config.PingTimeout
+	if connection.ready() && connection.ping == nil {
+		if idle := connection.heard.Add(timeout); now.Before(idle) {
 			return idle, nil
 		}
 		connection.sendPing(now)
 	}
-	asked, failure := connection.opened, "the server sent no welcome within a minute"
+	deadline := connection.opened.Add(answerTimeout)
 	if connection.ping != nil {
-		asked, failure = connection.ping.sent, "the server answered no PING within a minute"
+		deadline = connection.ping.sent.Add(timeout)
 	}
-	if deadline := asked.Add(answerTimeout); now.Before(deadline) {
+	switch {
+	case now.Before(deadline):
 		return deadline, nil
+	case connection.ready():
+		return now, fmt.Errorf("the server answered no PING within %v", timeout)
+	case connection.login.underWay:
+		return now, loginFailure("it was not confirmed within a minute")
 	}
-	return now, errors.New(failure)
+	return now, errors.New("the server sent no welcome within a minute")
 }
 
 func (connection *connection) sendPing(now time.Time) {
 	connection.pings++
 	connection.ping = &ping{token: fmt.Sprintf("fbihub-%d", connection.pings), sent: now}
 	connection.send("PING :%s", connection.ping.token)
-}
-
-// sendDue sends a JOIN or a line if the pace allows. It returns when to call
-// it again, or false if only a message or a request can give it work.
-func (connection *connection) sendDue(now time.Time) (time.Time, bool) {
-	if !connection.registered() {
-		return now, false
-	}
-	channel, line := connection.nextJoin(), connection.nextLine()
-	joinDue := channel != nil && !channel.joinAt.After(now)
-	if !joinDue && line == nil {
-		if channel == nil {
-			return now, false
-		}
-		return channel.joinAt, true
-	}
-	turn := connection.limiter.ReserveN(now, 1)
-	if delay := turn.DelayFrom(now); delay > 0 {
-		turn.CancelAt(now)
-		return now.Add(delay), true
-	}
-	if joinDue {
-		connection.join(channel, now)
-	} else {
-		connection.say(line, now)
-	}
-	return now, true
-}
-
-// receive takes what came from the wire. An error ends the connection.
-func (connection *connection) receive(message message, open bool) error {
-	if !open {
-		return connection.readErr
-	}
-	connection.heard = time.Now()
-	switch {
-	case message.command == "PING":
-		connection.send("PONG :%s", message.last())
-	case message.command == "ERROR":
-		return fmt.Errorf("the server closed the connection: %s", message.reason())
-	case !connection.registered():
-		return connection.onRegistration(message)
-	case message.command == "PONG":
-		if connection.ping != nil && message.last() == connection.ping.token {
-			connection.ping = nil
-			connection.confirm()
-		}
-	case message.command == "NICK":
-		connection.onNick(message)
-	case message.command == "JOIN":
-		connection.onJoin(message)
-	case message.command == "PART":
-		connection.onLeave(message.parameter(0), message.nick(), "removed by the server")
-	case message.command == "KICK":
-		connection.onLeave(message.parameter(0), message.parameter(1), "kicked: "+message.reason())
-	case message.isError():
-		connection.onJoinError(message)
-		connection.onSayError(message)
-	}
-	return nil
 }

@@ -66,8 +66,7 @@ func TestRejoinsAfterAKick(t *testing.T) {
 		rig.welcome()
 		rig.send(":op!u@h KICK #a stranger :Out")
 		rig.expectStatus("{ map[]}")
-		rig.send(":announcer!user@host NICK :renamed")
-		rig.send(":op!u@h KICK #a Renamed :Out")
+		rig.send(":op!u@h KICK #a Announcer :Out")
 		rig.expectStatus("#a:kicked: Out")
 		kicked := time.Now()
 		outcome := rig.say("#a", "hello")
@@ -75,12 +74,33 @@ func TestRejoinsAfterAKick(t *testing.T) {
 		if time.Since(kicked) < time.Second {
 			t.Error("rejoined at once")
 		}
-		rig.send(":server 474 renamed #a :Banned")
+		rig.send(":server 474 announcer #a :Banned")
 		rig.expectStatus("cannot join: 474 Banned")
 		rig.expect("JOIN #a")
-		rig.send(":renamed!user@host JOIN #a")
+		rig.send(":announcer!user@host JOIN #a")
 		rig.expect("PRIVMSG #a :hello")
 		rig.pong()
 		rig.expectOutcome(outcome, "1 <nil>")
+	})
+}
+
+func TestNickIsRegained(t *testing.T) {
+	withRig(t, nil, func(t *testing.T, rig *rig) {
+		rig.send(":server 433 * announcer :In use")
+		rig.expect("NICK announcer_")
+		rig.send(":server 001 announcer_ :Welcome")
+		rig.expect("NICK announcer") // its holder may be in none of our channels
+		rig.send(":server 433 announcer_ announcer :In use")
+		freed := time.Now()
+		rig.send(":Announcer!other@host QUIT :Bye")
+		rig.expect("NICK announcer")
+		rig.send(":announcer_!user@host NICK announcer")
+		rig.expectStatus("{ map[]}")
+		if waited := time.Since(freed); waited > 0 || rig.Nick() != "announcer" {
+			t.Errorf("the nick is %s after %v", rig.Nick(), waited)
+		}
+		for range 5 {
+			rig.pong() // and no further NICK
+		}
 	})
 }

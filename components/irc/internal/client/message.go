@@ -59,20 +59,27 @@ func (message message) nick() string {
 	return nick
 }
 
-// isError reports whether the message is a numeric reply from the error range.
+// isError reports whether the message is a numeric reply that refuses something.
 func (message message) isError() bool {
-	return len(message.command) == 3 && message.command >= "400" && message.command <= "599"
+	const errorCallerID = "716" // the nick takes messages only from those it knows
+	return len(message.command) == 3 && message.command >= "400" && message.command <= "599" || message.command == errorCallerID
 }
 
 // reason returns the server's words in a form that is safe to log and show.
-func (message message) reason() string {
+func (message message) reason(secrets ...string) string {
 	const longest = 200
-	text := strings.Map(func(character rune) rune {
+	text := message.last()
+	for _, secret := range secrets {
+		if secret != "" {
+			text = strings.ReplaceAll(text, secret, "***")
+		}
+	}
+	text = strings.Map(func(character rune) rune {
 		if !unicode.IsPrint(character) {
 			return -1
 		}
 		return character
-	}, message.last())
+	}, text)
 	text = strings.ToValidUTF8(text[:min(len(text), longest)], "")
 	if message.isError() {
 		return message.command + " " + text

@@ -7,12 +7,12 @@ import (
 	"unicode"
 )
 
-var (
-	nickPattern = regexp.MustCompile("^[A-Za-z\\[-`{-}][A-Za-z0-9\\[-`{-}-]{0,31}$")
-	rfc1459Case = strings.NewReplacer("[", "{", "]", "}", `\`, "|", "~", "^")
-)
+const longestNick = 128 // of other people, in bytes
 
-// Fold returns the form in which nicks and channel names are compared.
+var nickPattern = regexp.MustCompile("^[A-Za-z\\[-`{-}][A-Za-z0-9\\[-`{-}-]{0,31}$")
+
+// Fold returns the form in which nicks and channel names are compared while no
+// server has a say. Names that differ in it differ on every common server.
 func Fold(name string) string { return rfc1459Case.Replace(strings.ToLower(name)) }
 
 // CheckNick says why a nick cannot be used.
@@ -27,7 +27,7 @@ func CheckNick(nick string) error {
 func CheckChannel(name string) error {
 	const longest = 200
 	switch {
-	case !isChannel(name):
+	case !usualDialect.isChannel(name):
 		return errors.New(`a channel name starts with #, &, + or !, as in "#widget"`)
 	case len(name) > longest:
 		return errors.New("a channel name is at most 200 bytes")
@@ -37,7 +37,21 @@ func CheckChannel(name string) error {
 	return nil
 }
 
-func isChannel(name string) bool { return strings.IndexAny(name, "#&+!") == 0 }
+// CheckKey says why a channel's key cannot be used. An empty one stands for none.
+func CheckKey(key string) error {
+	const longest = 100
+	if len(key) > longest || strings.HasPrefix(key, ":") || strings.ContainsFunc(key, breaksName) {
+		return errors.New("a channel key is at most 100 bytes, holds no space, comma or control character, and does not start with a colon")
+	}
+	return nil
+}
+
+// couldBeNick is wider than [CheckNick], since servers allow more than the
+// standard. It shuts out what would reach a channel, a mask or several people.
+func (dialect dialect) couldBeNick(name string) bool {
+	return name != "" && len(name) <= longestNick && !dialect.isChannel(name) && strings.IndexAny(name, "#&+~%$:") != 0 &&
+		!strings.ContainsAny(name, " ,*?!@") && !strings.ContainsFunc(name, unicode.IsControl)
+}
 
 func breaksName(character rune) bool {
 	return character == ',' || unicode.IsSpace(character) || unicode.IsControl(character)

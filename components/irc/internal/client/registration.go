@@ -2,7 +2,7 @@ package client
 
 import (
 	"fmt"
-	"math/rand/v2"
+	"strings"
 	"time"
 )
 
@@ -14,57 +14,59 @@ const (
 	errorNickUnavailable = "437"
 	errorBadPassword     = "464"
 	errorBanned          = "465"
-
-	maxNickFallbacks = 8
-	safeNickLength   = 9 // every server takes a nick of this length
 )
 
+// register opens with CAP, which a server that lacks it passes over.
 func (connection *connection) register() {
-	connection.send("NICK %s", connection.nick)
-	connection.send("USER fbihub 0 * :fbihub")
+	config := connection.client.config
+	connection.send("CAP LS 302")
+	if config.Password != "" {
+		connection.send("PASS :%s", config.Password)
+	}
+	connection.send("NICK %s", config.Nick)
+	connection.send("USER %s 0 * :%s", config.User, config.RealName)
 }
 
-func (connection *connection) registered() bool { return !connection.welcomed.IsZero() }
+// ready reports whether the client may join and speak.
+func (connection *connection) ready() bool { return !connection.readySince.IsZero() }
+
+func (connection *connection) becomeReady() {
+	connection.readySince = time.Now()
+	connection.client.config.Logger.Info("connected", "nick", connection.client.Nick(), "logged_in", connection.login.done)
+	connection.report()
+}
 
 func (connection *connection) onRegistration(message message) error {
 	switch message.command {
 	case replyWelcome:
-		connection.welcomed = time.Now()
-		connection.nick = message.parameter(0) // the server may have shortened it
-		connection.client.config.Logger.Info("connected", "nick", connection.nick)
-		connection.report()
+		return connection.onWelcome(message.parameter(0))
 	case errorBadNick:
 		// A fallback can be too long, but a bad nick in the config must be seen.
-		if connection.nickFallbacks == 0 {
-			return fmt.Errorf("the server refuses the nick %s: %s", connection.nick, message.reason())
+		if connection.nick.fallbacks == 0 {
+			return fmt.Errorf("the server refuses the nick %s: %s", connection.nick.wanted, connection.reason(message))
 		}
 		return connection.fallBack(message)
 	case errorNickInUse, errorNickCollision, errorNickUnavailable:
 		return connection.fallBack(message)
 	case errorBadPassword, errorBanned:
-		return fmt.Errorf("the server refuses the connection: %s", message.reason())
+		return fmt.Errorf("the server refuses the connection: %s", connection.reason(message))
 	}
-	return nil
+	return connection.onSASL(message)
 }
 
-func (connection *connection) fallBack(refusal message) error {
-	wanted := connection.client.config.Nick
-	switch connection.nickFallbacks++; {
-	case connection.nickFallbacks > maxNickFallbacks:
-		return fmt.Errorf("the server refuses the nick %s and its fallbacks: %s", wanted, refusal.reason())
-	case connection.nickFallbacks == 1:
-		connection.nick = wanted + "_"
+func (connection *connection) onWelcome(nick string) error {
+	connection.welcomed = true
+	if connection.nick.fallbacks == 0 && strings.HasPrefix(connection.nick.wanted, nick) {
+		connection.nick.wanted = nick // the server may have shortened it
+	}
+	connection.setNick(nick)
+	switch login := connection.client.config.Login; {
+	case login.usesSASL() && !connection.login.done:
+		return errNoSASL
+	case login.Method == NickServ:
+		connection.identify()
 	default:
-		connection.nick = fmt.Sprintf("%.*s%02d", safeNickLength-2, wanted, rand.IntN(100))
+		connection.becomeReady()
 	}
-	connection.send("NICK %s", connection.nick)
 	return nil
 }
-
-func (connection *connection) onNick(message message) {
-	if connection.isSelf(message.nick()) {
-		connection.nick = message.parameter(0)
-	}
-}
-
-func (connection *connection) isSelf(nick string) bool { return Fold(nick) == Fold(connection.nick) }

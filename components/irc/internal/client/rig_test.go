@@ -16,25 +16,36 @@ import (
 // rig is a client on a pipe and a fake clock. The test plays the server.
 type rig struct {
 	*Client
-	t       *testing.T
-	ctx     context.Context
-	stop    context.CancelFunc
-	sockets chan net.Conn
-	socket  net.Conn
-	reader  *bufio.Reader
-	latest  atomic.Pointer[Status]
+	t        *testing.T
+	ctx      context.Context
+	stop     context.CancelFunc
+	sockets  chan net.Conn
+	socket   net.Conn
+	reader   *bufio.Reader
+	channels []string
+	heard    chan Message
+	latest   atomic.Pointer[Status]
 }
 
 func withRig(t *testing.T, channels []string, test func(*testing.T, *rig)) {
+	withLogin(t, Login{}, channels, test)
+}
+
+func withLogin(t *testing.T, login Login, channels []string, test func(*testing.T, *rig)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
-		rig := &rig{t: t, sockets: make(chan net.Conn)}
+		rig := &rig{t: t, sockets: make(chan net.Conn), channels: channels, heard: make(chan Message, 100)}
 		rig.ctx, rig.stop = context.WithCancel(t.Context())
 		rig.Client = New(Config{
-			Nick: "announcer", Channels: channels, Pace: time.Second, Logger: slog.New(slog.DiscardHandler),
-			OnStatus: func(status Status) { rig.latest.Store(&status) },
+			Nick: "announcer", User: "bot", Login: login, Version: "bot 1",
+			Pace: time.Second, PingTimeout: time.Minute, Logger: slog.New(slog.DiscardHandler),
+			OnStatus:  func(status Status) { rig.latest.Store(&status) },
+			OnMessage: func(message Message) { rig.heard <- message },
 		})
-		rig.dial = func(ctx context.Context, _, _ string) (net.Conn, error) {
+		for _, name := range channels {
+			rig.Join(Channel{Name: name})
+		}
+		rig.dial = func(ctx context.Context) (net.Conn, error) {
 			near, far := net.Pipe()
 			select {
 			case rig.sockets <- far:
@@ -58,6 +69,7 @@ func (rig *rig) accept() {
 	rig.t.Helper()
 	rig.socket = <-rig.sockets
 	rig.reader = bufio.NewReader(rig.socket)
+	rig.expect("CAP LS 302")
 	rig.expect("NICK announcer")
 	rig.expect("USER ")
 }
@@ -65,10 +77,10 @@ func (rig *rig) accept() {
 func (rig *rig) welcome() {
 	rig.t.Helper()
 	rig.send(":server 001 announcer :Welcome")
-	for _, name := range rig.config.Channels {
+	for _, name := range rig.channels {
 		rig.expect("JOIN " + name)
 	}
-	for _, name := range rig.config.Channels {
+	for _, name := range rig.channels {
 		rig.send(":announcer!user@host JOIN " + strings.ToUpper(name))
 	}
 }
@@ -91,9 +103,14 @@ func (rig *rig) expect(prefix string) string {
 	return strings.TrimSuffix(rest, "\r\n")
 }
 
-func (rig *rig) pong() {
+// pong answers the next PING, after sending the replies.
+func (rig *rig) pong(replies ...string) {
 	rig.t.Helper()
-	rig.send(":server PONG server :" + rig.expect("PING :"))
+	token := rig.expect("PING :")
+	for _, reply := range replies {
+		rig.send(reply)
+	}
+	rig.send(":server PONG server :" + token)
 }
 
 func (rig *rig) expectStatus(part string) {
@@ -106,12 +123,16 @@ func (rig *rig) expectStatus(part string) {
 
 // say calls Say in the background, and yields "SAID ERROR".
 func (rig *rig) say(target string, texts ...string) <-chan string {
+	return rig.speak(Speech{Target: target}, texts...)
+}
+
+func (rig *rig) speak(speech Speech, texts ...string) <-chan string {
 	var lines []Line
 	for _, text := range texts {
 		lines = append(lines, func(int) string { return text })
 	}
 	outcome := make(chan string, 1)
-	go func() { outcome <- fmt.Sprint(rig.Say(rig.ctx, target, lines)) }()
+	go func() { outcome <- fmt.Sprint(rig.Say(rig.ctx, speech, lines)) }()
 	synctest.Wait()
 	return outcome
 }

@@ -13,7 +13,8 @@ import (
 const (
 	// A server can change our host without telling us, so there is always
 	// room for the longest "!user@host" in common use.
-	usualUserHostBytes = 1 + 12 + 1 + 64
+	usualUserHostBytes = usualUserBytes + 64
+	usualUserBytes     = 1 + 12 + 1
 	maxQueued          = 4096
 )
 
@@ -24,14 +25,23 @@ var ErrUnsayable = errors.New("cannot be said")
 // before sending, since the room depends on the nick and host of that moment.
 type Line func(room int) string
 
-// request is one line on its way.
+// Speech says where lines go, and how.
+type Speech struct {
+	Target string // a nick, or one of the client's channels
+	Notice bool
+	Urgent bool // it goes before all other lines that wait, and before joins
+}
+
+// request is one line, or one question, on its way.
 type request struct {
-	target string
-	line   Line
+	Speech
+	line  Line
+	whois *whois // in place of a line
 	// The connection claims a request to send it, its caller to withdraw it.
-	claimed atomic.Bool
-	refusal string
-	result  chan error
+	claimed    atomic.Bool
+	refusal    string
+	targetGone bool
+	result     chan error
 }
 
 // Say sends lines to a nick or to one of the client's channels, and returns how
@@ -39,9 +49,9 @@ type request struct {
 // is not joined, it waits, for as long as the context lasts. It fails if the
 // server refuses a line, or the link drops with one unconfirmed. Calls that
 // overlap take turns, line by line.
-func (client *Client) Say(ctx context.Context, target string, lines []Line) (int, error) {
+func (client *Client) Say(ctx context.Context, speech Speech, lines []Line) (int, error) {
 	for said, line := range lines {
-		if err := client.await(ctx, &request{target: target, line: line, result: make(chan error, 1)}); err != nil {
+		if err := client.await(ctx, &request{Speech: speech, line: line, result: make(chan error, 1)}); err != nil {
 			return said, err
 		}
 	}
@@ -72,29 +82,37 @@ func (client *Client) await(ctx context.Context, request *request) error {
 func (connection *connection) enqueue(next *request) {
 	client := connection.client
 	client.queue = slices.DeleteFunc(client.queue, func(queued *request) bool { return queued.claimed.Load() })
-	switch {
-	case connection.findChannel(next.target) == nil && CheckNick(next.target) != nil:
-		next.result <- fmt.Errorf("%w: %q is neither a nick nor one of our channels", ErrUnsayable, next.target)
-	case len(client.queue) >= maxQueued:
+	if len(client.queue) >= maxQueued {
 		next.result <- errors.New("too many lines are waiting")
-	default:
+	} else if !connection.rejectStray(next) {
 		client.queue = append(client.queue, next)
 	}
 }
 
-// nextLine returns the oldest request that can go out. One line is unconfirmed
-// at a time: a refusal then names its line, and a server that lags slows us
-// down instead of throwing us off for flooding.
-func (connection *connection) nextLine() *request {
-	if connection.ping != nil {
-		return nil
+// rejectStray fails a request that has nowhere to go, and reports whether it is one.
+func (connection *connection) rejectStray(request *request) bool {
+	if connection.findChannel(request.Target) != nil || connection.client.dialect().couldBeNick(request.Target) {
+		return false
 	}
+	if request.claimed.CompareAndSwap(false, true) {
+		request.result <- fmt.Errorf("%w: %q is neither a nick nor one of our channels", ErrUnsayable, request.Target)
+	}
+	return true
+}
+
+// nextRequest returns the oldest of the most urgent requests that can go out.
+func (connection *connection) nextRequest() (next *request) {
 	for _, request := range connection.client.queue {
-		if channel := connection.findChannel(request.target); !request.claimed.Load() && (channel == nil || channel.inside()) {
-			return request
+		if request.claimed.Load() || next != nil && !request.Urgent {
+			continue
+		}
+		if channel := connection.findChannel(request.Target); channel == nil || channel.inside() {
+			if next = request; request.Urgent {
+				break
+			}
 		}
 	}
-	return nil
+	return next
 }
 
 // say follows the line with a PING. Servers work in order, so the PONG proves
@@ -103,8 +121,19 @@ func (connection *connection) say(request *request, now time.Time) {
 	if !request.claimed.CompareAndSwap(false, true) {
 		return
 	}
-	command := "PRIVMSG " + request.target + " :"
-	room := lineBytes - len(":"+connection.nick+" "+command+"\r\n") - connection.userHostBytes
+	if request.whois != nil {
+		connection.inFlight = request
+		connection.send("WHOIS %s", request.Target)
+		connection.sendPing(now)
+		return
+	}
+	command := "PRIVMSG " + request.Target + " :"
+	if request.Notice {
+		command = "NOTICE " + request.Target + " :"
+	}
+	// The nick that we are after may be ours by the time that the line is relayed.
+	nickBytes := max(len(connection.client.Nick()), len(connection.nick.wanted))
+	room := lineBytes - len(": "+command+"\r\n") - nickBytes - connection.userHostBytes
 	switch text := request.line(max(room, 0)); {
 	case text == "" || len(text) > room:
 		request.result <- fmt.Errorf("%w: the line has %d bytes, and there is room for 1 to %d", ErrUnsayable, len(text), room)
@@ -118,8 +147,10 @@ func (connection *connection) say(request *request, now time.Time) {
 }
 
 func (connection *connection) onSayError(message message) {
-	if request := connection.inFlight; request != nil && Fold(message.parameter(1)) == Fold(request.target) {
-		request.refusal = "the server refused a line: " + message.reason()
+	const errorNoSuchNick = "401"
+	if request := connection.inFlight; request != nil && connection.same(message.parameter(1), request.Target) {
+		request.refusal = "the server refused a line: " + connection.reason(message)
+		request.targetGone = message.command == errorNoSuchNick && connection.findChannel(request.Target) == nil
 	}
 }
 
@@ -130,12 +161,15 @@ func (connection *connection) confirm() {
 		return
 	}
 	connection.inFlight = nil
-	if channel := connection.findChannel(request.target); channel != nil && channel.inside() {
+	if channel := connection.findChannel(request.Target); channel != nil && channel.inside() {
 		connection.setTrouble(channel, request.refusal)
 	}
-	if request.refusal != "" {
+	switch {
+	case request.targetGone:
+		request.result <- fmt.Errorf("%w: %s", ErrUnsayable, request.refusal)
+	case request.refusal != "":
 		request.result <- errors.New(request.refusal)
-		return
+	default:
+		request.result <- nil
 	}
-	request.result <- nil
 }

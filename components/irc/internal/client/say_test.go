@@ -70,7 +70,7 @@ func TestRoomLeavesSpaceForThePrefix(t *testing.T) {
 		rig.expect("JOIN #a")
 		rig.send(source + " JOIN #a")
 		go func() {
-			_, _ = rig.Say(rig.ctx, "#a", []Line{func(room int) string { return strings.Repeat("x", room) }})
+			_, _ = rig.Say(rig.ctx, Speech{Target: "#a"}, []Line{func(room int) string { return strings.Repeat("x", room) }})
 		}()
 		if relayed := source + " " + rig.expect("") + "\r\n"; len(relayed) != 512 {
 			t.Errorf("others would receive %d bytes", len(relayed))
@@ -84,10 +84,13 @@ func TestUnsayableLinesAreNotSent(t *testing.T) {
 		for _, text := range []string{"", "a\rb", "a\nb", "\x00", "\x01VERSION\x01", strings.Repeat("x", 500)} {
 			rig.expectOutcome(rig.say("#a", text), "0 cannot be said")
 		}
-		rig.expectOutcome(rig.say("#elsewhere", "hello"), "0 cannot be said")
-		rig.expectOutcome(rig.say("two nicks", "hello"), "0 cannot be said")
-		rig.say("ada", "hello")
-		rig.expect("PRIVMSG ada :hello")
+		for _, target := range []string{"", "#elsewhere", "two nicks", "a,b", "@#a", "$*", ":a", "a@b"} {
+			rig.expectOutcome(rig.say(target, "hello"), "0 cannot be said")
+		}
+		outcome := rig.say("42/Åsa", "hello")
+		rig.expect("PRIVMSG 42/Åsa :hello")
+		rig.pong(":server 401 announcer 42/Åsa :No such nick")
+		rig.expectOutcome(outcome, "0 cannot be said")
 	})
 }
 
@@ -113,5 +116,23 @@ func TestStopDoesNotWaitForADeafServer(t *testing.T) {
 		if took := time.Since(stopped); took > stopGrace {
 			t.Errorf("the stop took %v", took)
 		}
+	})
+}
+
+func TestUrgentLinesGoBeforeOthersAndJoins(t *testing.T) {
+	withRig(t, []string{"#a"}, func(_ *testing.T, rig *rig) {
+		rig.welcome()
+		rig.say("#a", "first")
+		rig.expect("PRIVMSG #a :first")
+		token := rig.expect("PING :")
+		rig.say("#a", "backlog")
+		rig.speak(Speech{Target: "#a", Notice: true, Urgent: true}, "reply")
+		rig.Join(Channel{Name: "#b"})
+		rig.send(":server PONG server :" + token)
+		rig.expect("NOTICE #a :reply")
+		token = rig.expect("PING :")
+		rig.expect("JOIN #b")
+		rig.send(":server PONG server :" + token)
+		rig.expect("PRIVMSG #a :backlog")
 	})
 }

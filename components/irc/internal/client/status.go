@@ -16,6 +16,9 @@ func (client *Client) report(status Status) {
 }
 
 func (connection *connection) report() {
+	if !connection.ready() {
+		return
+	}
 	troubles := map[string]string{}
 	for _, channel := range connection.channels {
 		if channel.trouble != "" {
