@@ -2,7 +2,7 @@
 # Installs the programs that the interop tests run against. It needs Debian, and root or sudo if any is missing.
 set -eu
 
-packages="ngircd"
+packages="ngircd inspircd atheme-services"
 
 missing=""
 for package in $packages; do
