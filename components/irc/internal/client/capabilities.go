@@ -6,7 +6,7 @@ import (
 )
 
 // With "batch" a server marks the history that it replays, and with "message-tags" other bots.
-var usefulCapabilities = []string{"account-tag", "batch", "message-tags", "sasl"}
+var usefulCapabilities = []string{"account-tag", "batch", "echo-message", "message-tags", "sasl"}
 
 // capabilities holds the useful ones that the server offers, and whether each is on.
 type capabilities map[string]bool

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -36,8 +37,9 @@ type connection struct {
 	chores        []string // lines that keep to the pace and need no confirmation
 
 	pings    int
-	ping     *ping    // the one that awaits its PONG
-	inFlight *request // the line that this PONG will confirm
+	ping     *ping     // the one that awaits its PONG
+	inFlight *request  // the line that this PONG will confirm
+	echoDue  time.Time // while the line awaits its echo instead: when to PING after all
 }
 
 type ping struct {
@@ -118,6 +120,9 @@ func (connection *connection) serve(ctx context.Context) error {
 
 // quit waits for the line in flight, which would otherwise be said twice.
 func (connection *connection) quit() error {
+	if !connection.echoDue.IsZero() {
+		connection.sendPing(time.Now())
+	}
 	for connection.inFlight != nil {
 		message, open := <-connection.incoming
 		if err := connection.receive(message, open); err != nil {
@@ -132,8 +137,8 @@ func (connection *connection) quit() error {
 func (connection *connection) watch(now time.Time) (time.Time, error) {
 	timeout := connection.client.config.PingTimeout
 	if connection.ready() && connection.ping == nil {
-		if idle := connection.heard.Add(timeout); now.Before(idle) {
-			return idle, nil
+		if due := cmp.Or(connection.echoDue, connection.heard.Add(timeout)); now.Before(due) {
+			return due, nil
 		}
 		connection.sendPing(now)
 	}
@@ -153,6 +158,7 @@ func (connection *connection) watch(now time.Time) (time.Time, error) {
 }
 
 func (connection *connection) sendPing(now time.Time) {
+	connection.echoDue = time.Time{}
 	connection.pings++
 	connection.ping = &ping{token: fmt.Sprintf("fbihub-%d", connection.pings), sent: now}
 	connection.send("PING :%s", connection.ping.token)

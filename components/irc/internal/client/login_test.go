@@ -8,7 +8,7 @@ import (
 
 func (rig *rig) offerSASL(mechanism string) {
 	rig.t.Helper()
-	rig.send(":server CAP * LS * :sasl=PLAIN,EXTERNAL echo-message")
+	rig.send(":server CAP * LS * :sasl=PLAIN,EXTERNAL away-notify")
 	rig.send(":server CAP * LS :account-tag")
 	rig.send(":server CAP * ACK :" + rig.expect("CAP REQ :"))
 	rig.expect("AUTHENTICATE " + mechanism)

@@ -28,7 +28,7 @@ func (connection *connection) sendDue(now time.Time) (time.Time, bool) {
 func (connection *connection) nextTask(now time.Time) (send func(), later time.Time) {
 	request, channel, regainAt := connection.nextRequest(), connection.nextJoin(), connection.nick.regainAt
 	var say func()
-	if request != nil && connection.ping == nil {
+	if request != nil && connection.ping == nil && connection.inFlight == nil {
 		say = func() { connection.say(request, now) }
 	}
 	switch {

@@ -50,7 +50,10 @@ func (connection *connection) onTraffic(message message) {
 			connection.ping = nil
 			connection.confirm()
 		}
+	case "NOTICE":
+		connection.onEcho(message)
 	case "PRIVMSG":
+		connection.onEcho(message)
 		connection.onText(message)
 	case "JOIN":
 		connection.onJoin(message)

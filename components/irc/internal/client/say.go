@@ -115,8 +115,6 @@ func (connection *connection) nextRequest() (next *request) {
 	return next
 }
 
-// say follows the line with a PING. Servers work in order, so the PONG proves
-// that the line was handled, and comes after any refusal.
 func (connection *connection) say(request *request, now time.Time) {
 	if !request.claimed.CompareAndSwap(false, true) {
 		return
@@ -142,34 +140,6 @@ func (connection *connection) say(request *request, now time.Time) {
 	default:
 		connection.inFlight = request
 		connection.send("%s%s", command, text)
-		connection.sendPing(now)
-	}
-}
-
-func (connection *connection) onSayError(message message) {
-	const errorNoSuchNick = "401"
-	if request := connection.inFlight; request != nil && connection.same(message.parameter(1), request.Target) {
-		request.refusal = "the server refused a line: " + connection.reason(message)
-		request.targetGone = message.command == errorNoSuchNick && connection.findChannel(request.Target) == nil
-	}
-}
-
-// confirm settles the line in flight, if there is one.
-func (connection *connection) confirm() {
-	request := connection.inFlight
-	if request == nil {
-		return
-	}
-	connection.inFlight = nil
-	if channel := connection.findChannel(request.Target); channel != nil && channel.inside() {
-		connection.setTrouble(channel, request.refusal)
-	}
-	switch {
-	case request.targetGone:
-		request.result <- fmt.Errorf("%w: %s", ErrUnsayable, request.refusal)
-	case request.refusal != "":
-		request.result <- errors.New(request.refusal)
-	default:
-		request.result <- nil
+		connection.askForConfirmation(now)
 	}
 }

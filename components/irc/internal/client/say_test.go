@@ -136,3 +136,27 @@ func TestUrgentLinesGoBeforeOthersAndJoins(t *testing.T) {
 		rig.expect("PRIVMSG #a :backlog")
 	})
 }
+
+func TestEchoConfirmsALineAndAPingStandsInForIt(t *testing.T) {
+	withRig(t, []string{"#a"}, func(_ *testing.T, rig *rig) {
+		rig.send(":server CAP * LS :echo-message")
+		rig.send(":server CAP * ACK :" + rig.expect("CAP REQ :"))
+		rig.expect("CAP END")
+		rig.welcome()
+		outcome := rig.say("#a", "one", "two")
+		rig.expect("PRIVMSG #a :one")
+		rig.send(":announcer!user@host PRIVMSG #a :one")
+		rig.expect("PRIVMSG #a :two")
+		rig.send(":ada!user@host PRIVMSG #a :two")
+		rig.send(":server 404 announcer #a :Moderated")
+		rig.pong()
+		rig.expectOutcome(outcome, "1 the server refused")
+
+		outcome = rig.say("#a", "last")
+		rig.expect("PRIVMSG #a :last")
+		rig.stop()
+		rig.pong()
+		rig.expect("QUIT ")
+		rig.expectOutcome(outcome, "1 <nil>")
+	})
+}
