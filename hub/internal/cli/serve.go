@@ -6,8 +6,10 @@ import (
 	"log/slog"
 	"maps"
 	"os"
+	"os/signal"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -24,7 +26,7 @@ func (program *program) serveCommand() *cobra.Command {
 	var verbose bool
 	command := &cobra.Command{
 		Use: "serve", Short: "Run the hub", Args: cobra.NoArgs,
-		Long: "Run the hub until SIGTERM or Ctrl-C, which let work under way finish.",
+		Long: "Run the hub until SIGTERM or Ctrl-C, which let work under way finish.\nSaving the config, or SIGHUP, applies it.",
 		RunE: action(func(ctx context.Context, _ []string) error {
 			options := &slog.HandlerOptions{}
 			if verbose {
@@ -39,6 +41,9 @@ func (program *program) serveCommand() *cobra.Command {
 }
 
 func (program *program) serve(ctx context.Context) error {
+	// One slot: requests that come during a reload make one more.
+	reloads := make(chan os.Signal, 1)
+	signal.Notify(reloads, syscall.SIGHUP)
 	settings, err := program.load()
 	if err != nil {
 		return err
@@ -48,7 +53,19 @@ func (program *program) serve(ctx context.Context) error {
 		return err
 	}
 	fmt.Print(program.banner(awaitPlugins(ctx, hub)))
-	<-ctx.Done()
+	go settings.Watch(ctx, func() {
+		select {
+		case reloads <- syscall.SIGHUP:
+		default:
+		}
+	})
+	for ctx.Err() == nil {
+		select {
+		case <-reloads:
+			hub.Reload(ctx, program.builtinNames())
+		case <-ctx.Done():
+		}
+	}
 	slog.Info("stopping")
 	if err := hub.Stop(); err != nil {
 		return err

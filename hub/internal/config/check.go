@@ -125,6 +125,8 @@ func (checker *checker) channels() {
 // A plugin's name is also part of a URL and of a path.
 var pluginName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,62}$`)
 
+var sha256Digits = regexp.MustCompile(`^[0-9a-f]{64}$`)
+
 func (checker *checker) plugin(key, name string, builtins []string) {
 	plugin := checker.Plugins[name]
 	if !pluginName.MatchString(name) {
@@ -132,6 +134,7 @@ func (checker *checker) plugin(key, name string, builtins []string) {
 	}
 	checker.claim(key, name)
 	plugin.Use = strings.ToLower(plugin.Use)
+	plugin.Process.Checksum = strings.TrimPrefix(strings.ToLower(strings.TrimSpace(plugin.Process.Checksum)), "sha256:")
 	checker.Plugins[name] = plugin
 	switch {
 	case plugin.Use == "" && len(plugin.Command) == 0:
@@ -143,6 +146,13 @@ func (checker *checker) plugin(key, name string, builtins []string) {
 	}
 	if plugin.Allow != nil {
 		checker.permissions(key+".allow", *plugin.Allow)
+	}
+	switch process := plugin.Process; {
+	case process.Checksum == "" && process.ChecksumFile == "":
+	case !sha256Digits.MatchString(process.Checksum):
+		checker.fail(key+".process.checksum", "expected the 64 digits that sha256sum prints")
+	case plugin.Use != "":
+		checker.fail(key+".process.checksum", "a built-in plugin has no file of its own")
 	}
 	if plugin.Process.StartTimeout <= 0 || plugin.Process.PingTimeout <= 0 {
 		checker.fail(key+".process", "start_timeout and ping_timeout must be above 0")

@@ -24,7 +24,8 @@ type Config struct {
 	Channels map[string]Channel `setting:"channels"`
 	Plugins  map[string]Plugin  `setting:"plugins"`
 
-	text string // for finding the line of a key
+	source string // as it was read
+	text   string // the same with line feeds, for finding the line of a key
 }
 
 // SetDefaults fills in what a file may leave out.
@@ -112,6 +113,8 @@ type Process struct {
 	Env          map[string]string `setting:"env"`
 	StartTimeout time.Duration     `setting:"start_timeout"`
 	PingTimeout  time.Duration     `setting:"ping_timeout"`
+	Checksum     string            `setting:"checksum"` // SHA-256, in lower-case hexadecimal once checked
+	ChecksumFile string            `setting:"checksum_file"`
 }
 
 // PublicURL is the base of the hub's HTTP routes, or "" if it has none.

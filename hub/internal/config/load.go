@@ -66,11 +66,12 @@ func parse(path string) (*Config, map[string]any, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	source := text
 	if !strings.Contains(text, "\n") {
 		// TOML has no use for a lone CR, so it can only be this file's line ending.
 		text = strings.ReplaceAll(text, "\r", "\n")
 	}
-	config := &Config{Path: path, Directory: filepath.Dir(absolute), text: text}
+	config := &Config{Path: path, Directory: filepath.Dir(absolute), source: source, text: text}
 	var tree map[string]any
 	if _, err := toml.Decode(text, &tree); err != nil {
 		return nil, nil, config.explainSyntax(err)

@@ -106,7 +106,7 @@ func TestShippedConfigAsEditorsSaveIt(t *testing.T) {
 	want := load(t, directory, clean)
 	for _, text := range []string{"\ufeff" + clean, strings.ReplaceAll(clean, "\n", "\r\n"), strings.ReplaceAll(clean, "\n", "\r"), wide} {
 		got := load(t, directory, text)
-		got.text = want.text
+		got.source, got.text = want.source, want.text
 		equal(t, got, want)
 	}
 }

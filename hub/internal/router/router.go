@@ -57,19 +57,6 @@ func New(name string, store Store, policy Policy) (*Router, error) {
 	return router, nil
 }
 
-func (router *Router) setPolicy(policy *Policy) {
-	router.mutex.Lock()
-	defer router.mutex.Unlock()
-	router.policy.Store(policy)
-	for key, kept := range policy.Channels {
-		channel := router.channel(key, kept.Name)
-		channel.name, channel.lasting = kept.Name, true
-	}
-	for key, channel := range router.channels {
-		channel.kept.Store(policy.Channels[key].Keep > 0)
-	}
-}
-
 // Origin is the name under which the hub itself speaks.
 func (router *Router) Origin() string { return router.origin }
 

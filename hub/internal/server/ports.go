@@ -34,7 +34,7 @@ func addresses(settings *config.Config) map[string]string {
 
 func (server *Server) bind() error {
 	var problems []settings.Problem
-	for key, address := range addresses(server.config) {
+	for key, address := range addresses(server.config.Load()) {
 		if address == "" {
 			continue
 		}
@@ -48,7 +48,7 @@ func (server *Server) bind() error {
 		}
 		problems = append(problems, settings.Problemf(key, "cannot listen on %s: %v", address, err))
 	}
-	return server.config.Explain(problems...)
+	return server.config.Load().Explain(problems...)
 }
 
 // secure puts TLS on the ports that have it.
@@ -57,9 +57,9 @@ func (server *Server) secure() error {
 	if !ok {
 		return nil
 	}
-	certificate, err := loadCertificate(server.config)
+	certificate, err := loadCertificate(server.config.Load())
 	if err != nil {
-		return server.config.Explain(settings.Problemf("tls", "%v", err))
+		return server.config.Load().Explain(settings.Problemf("tls", "%v", err))
 	}
 	server.ports[fbiTLSPort] = tls.NewListener(port, &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12})
 	return nil

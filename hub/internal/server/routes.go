@@ -31,7 +31,7 @@ func (server *Server) publicRoutes() http.Handler {
 	routes.Handle("/", server.supervisor.Handler(false))
 	routes.HandleFunc("/healthz", func(writer http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(writer, "ok\n") })
 	routes.HandleFunc("/readyz", server.serveReadiness)
-	if server.config.Listen.FBI != nil {
+	if server.config.Load().Listen.FBI != nil {
 		routes.HandleFunc("/fbi", server.upgrading(func(writer http.ResponseWriter, request *http.Request) {
 			if link, err := transport.AcceptWebSocket(writer, request, server.origins()); err == nil {
 				fbi.Serve(server.connections, server.router, server.router.Connect, link)
@@ -57,7 +57,7 @@ func (server *Server) controlRoutes() http.Handler {
 	return routes
 }
 
-func (server *Server) origins() []string { return server.config.HTTP.Sites() }
+func (server *Server) origins() []string { return server.config.Load().HTTP.Sites() }
 
 func (server *Server) serveReadiness(writer http.ResponseWriter, _ *http.Request) {
 	status, _ := server.Status()

@@ -1,4 +1,4 @@
-// Package server wires the hub together, and starts and stops it.
+// Package server wires the hub together, and starts, reloads and stops it.
 package server
 
 import (
@@ -31,7 +31,7 @@ const (
 
 // Server is a running hub.
 type Server struct {
-	config  *config.Config
+	config  atomic.Pointer[config.Config]
 	version string
 	ports   map[string]net.Listener // by config key
 
@@ -55,7 +55,8 @@ func Start(ctx context.Context, settings *config.Config, version string) (*Serve
 	if err := checkPlugins(ctx, settings, specs); err != nil {
 		return nil, err
 	}
-	server := &Server{config: settings, version: version, ports: map[string]net.Listener{}}
+	server := &Server{version: version, ports: map[string]net.Listener{}}
+	server.config.Store(settings)
 	if err := server.open(); err != nil {
 		for _, port := range server.ports {
 			_ = port.Close()
@@ -65,7 +66,7 @@ func Start(ctx context.Context, settings *config.Config, version string) (*Serve
 		}
 		return nil, err
 	}
-	server.supervisor.Start(specs)
+	server.supervisor.Apply(specs)
 	server.serve()
 	return server, nil
 }
@@ -85,20 +86,20 @@ func (server *Server) open() error {
 		return err
 	}
 	if err := server.openData(); err != nil {
-		return server.config.Explain(settings.Problemf("data_dir", "%v", err))
+		return server.config.Load().Explain(settings.Problemf("data_dir", "%v", err))
 	}
 	return server.secure()
 }
 
 func (server *Server) openData() (err error) {
-	directory, policy := server.config.DataDir, server.config.Policy()
+	directory, policy := server.config.Load().DataDir, server.config.Load().Policy()
 	if err := os.MkdirAll(directory, 0o700); err != nil {
 		return err
 	}
 	if server.store, err = store.Open(filepath.Join(directory, "fbihub.db"), policy.Channels); err != nil {
 		return err
 	}
-	if server.router, err = router.New(server.config.Name, server.store, policy); err != nil {
+	if server.router, err = router.New(server.config.Load().Name, server.store, policy); err != nil {
 		return err
 	}
 	// A killed hub leaves the bodies of its last requests behind.
@@ -144,7 +145,7 @@ func shutDown(server *http.Server) {
 func (server *Server) Status() (control.Status, <-chan struct{}) {
 	plugins, changed := server.supervisor.Status()
 	status := control.Status{
-		Name: server.config.Name, Version: server.version, Ready: !server.draining.Load(), PublicURL: server.config.PublicURL(),
+		Name: server.config.Load().Name, Version: server.version, Ready: !server.draining.Load(), PublicURL: server.config.Load().PublicURL(),
 		Listeners: map[string]string{}, Connections: server.router.Connections(), Plugins: plugins,
 	}
 	for key, port := range server.ports {

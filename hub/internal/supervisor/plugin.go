@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"reflect"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -59,19 +60,40 @@ type plugin struct {
 	session  *session              // nil unless it is running
 }
 
-func (supervisor *Supervisor) launch(spec Spec, heads map[string]uint64) *plugin {
+// launch starts a plugin once its predecessor, if it has one, has given up the name.
+func (supervisor *Supervisor) launch(spec Spec, heads map[string]uint64, predecessor *plugin) *plugin {
 	ctx, stop := context.WithCancel(context.Background())
 	plugin := &plugin{
 		supervisor: supervisor, spec: spec, log: slog.With("plugin", spec.Name), heads: heads,
 		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}),
 		status: Status{Name: spec.Name, Use: spec.Use, State: Starting},
 	}
-	go plugin.supervise(ctx)
+	go func() {
+		defer close(plugin.gone)
+		if predecessor != nil {
+			<-predecessor.gone
+		}
+		if ctx.Err() == nil {
+			plugin.supervise(ctx)
+		}
+	}()
 	return plugin
 }
 
+func (plugin *plugin) runs(spec Spec) bool {
+	return plugin != nil && reflect.DeepEqual(plugin.spec, spec)
+}
+
+func (plugin *plugin) isGone() bool {
+	select {
+	case <-plugin.gone:
+		return true
+	default:
+		return false
+	}
+}
+
 func (plugin *plugin) supervise(ctx context.Context) {
-	defer close(plugin.gone)
 	delays := backoff.ExponentialBackOff{InitialInterval: firstBackoff, MaxInterval: maxBackoff, Multiplier: 2, RandomizationFactor: 0.2}
 	for {
 		readyAt, err := plugin.runOnce(ctx)
@@ -154,6 +176,7 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 	case <-ctx.Done():
 		withdraw(Stopping)
 		session.drain()
+		plugin.log.Info("the plugin has stopped")
 		return readyAt, ctx.Err()
 	}
 }

@@ -45,7 +45,7 @@ func (spec Spec) key() string { return settings.Child("plugins", spec.Name) }
 // commandLine is the plugin's own or, for a built-in, this binary again.
 func (spec Spec) commandLine() ([]string, error) {
 	if spec.Use == "" {
-		return spec.Command, nil
+		return spec.Command, spec.verifyChecksum()
 	}
 	executable, err := os.Executable()
 	return []string{executable, "plugin", "run", spec.Use}, err

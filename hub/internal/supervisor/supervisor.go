@@ -3,6 +3,7 @@
 package supervisor
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -22,6 +23,7 @@ type Supervisor struct {
 
 	mutex   sync.Mutex
 	plugins map[string]*plugin // by folded name
+	leaving map[string]*plugin // the last to hold each name, which may still be draining
 	changed chan struct{}      // closed when any plugin changes state
 }
 
@@ -31,6 +33,7 @@ func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervi
 		router:  hub,
 		store:   store,
 		plugins: map[string]*plugin{},
+		leaving: map[string]*plugin{},
 		changed: make(chan struct{}),
 		bodies: bodies{
 			directory: spoolDirectory,
@@ -40,20 +43,45 @@ func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervi
 	}
 }
 
-// Start takes plugins on. It does not wait for them.
-func (supervisor *Supervisor) Start(specs []Spec) {
+// Apply makes specs the set of plugins: new ones start, changed ones restart and
+// the missing ones drain. It does not wait for them.
+func (supervisor *Supervisor) Apply(specs []Spec) {
 	heads := supervisor.router.Heads()
 	supervisor.update(func() {
+		former := supervisor.plugins
+		supervisor.plugins = map[string]*plugin{}
 		for _, spec := range specs {
-			supervisor.plugins[names.Fold(spec.Name)] = supervisor.launch(spec, heads)
+			key := names.Fold(spec.Name)
+			if same := former[key]; same.runs(spec) {
+				supervisor.plugins[key] = same
+				delete(former, key)
+				nudge(same.wanted)
+				continue
+			}
+			if changed := former[key]; changed != nil && changed.session != nil {
+				changed.session.routed.SetRights(spec.rights(changed.manifest))
+			}
+			supervisor.plugins[key] = supervisor.launch(spec, heads, cmp.Or(former[key], supervisor.leaving[key]))
+		}
+		maps.DeleteFunc(supervisor.leaving, func(_ string, plugin *plugin) bool { return plugin.isGone() })
+		for key, plugin := range former {
+			plugin.stop()
+			supervisor.leaving[key] = plugin
 		}
 	})
+}
+
+// Unknown returns the specs that Apply would start.
+func (supervisor *Supervisor) Unknown(specs []Spec) []Spec {
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	return slices.DeleteFunc(slices.Clone(specs), func(spec Spec) bool { return supervisor.plugins[names.Fold(spec.Name)].runs(spec) })
 }
 
 // Stop drains every plugin and waits until they are gone.
 func (supervisor *Supervisor) Stop() {
 	supervisor.mutex.Lock()
-	plugins := supervisor.sorted()
+	plugins := slices.AppendSeq(supervisor.sorted(), maps.Values(supervisor.leaving))
 	supervisor.mutex.Unlock()
 	for _, plugin := range plugins {
 		plugin.stop()

@@ -69,6 +69,14 @@ publish = ["*"]
 `, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, Account, Secret, tables))
 }
 
+// Reconfigure is Configure, and waits until the running hub has applied the file.
+func (hub *Hub) Reconfigure(tables string) {
+	hub.t.Helper()
+	logged := len(hub.Log())
+	hub.Configure(tables)
+	Eventually(hub.t, "the config to be applied", func() bool { return strings.Contains(hub.Log()[logged:], "the config is applied") })
+}
+
 // Launch runs `fbihub serve` without waiting for it.
 func (hub *Hub) Launch() {
 	hub.t.Helper()

@@ -1,0 +1,40 @@
+package config
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/fbihub/fbihub/internal/settings"
+)
+
+// Succeed prepares a config to replace the one that a hub runs on. Keys that
+// only a restart can change get their running values back, and are returned.
+func (config *Config) Succeed(running *Config) (waiting []settings.Problem, err error) {
+	// A cut at the end of a line cannot be told from a table that was removed.
+	if rest, isPrefix := strings.CutPrefix(running.text, config.text); isPrefix && !strings.HasSuffix(config.text, "\n") &&
+		rest != "" && !strings.ContainsAny(rest[:1], "\r\n") && strings.Contains(strings.TrimSpace(rest), "\n") {
+		return nil, fmt.Errorf("%s: the file breaks off inside a line, so it looks half written", config.Path)
+	}
+	keep := func(key string, next, current any) bool {
+		differs := !reflect.DeepEqual(next, current)
+		if differs {
+			waiting = append(waiting, settings.Problemf(key, "this change needs a restart of the hub"))
+			reflect.ValueOf(next).Elem().Set(reflect.ValueOf(current).Elem())
+		}
+		return differs
+	}
+	keep("name", &config.Name, &running.Name)
+	keep("data_dir", &config.DataDir, &running.DataDir)
+	keep("tls", &config.TLS, &running.TLS)
+	keep("listen.fbi", &config.Listen.FBI, &running.Listen.FBI)
+	if config.HTTP == nil || running.HTTP == nil {
+		keep("http", &config.HTTP, &running.HTTP)
+		return waiting, nil
+	}
+	followsAddress := config.HTTP.PublicURL == "http://"+Reachable(config.HTTP.Address)
+	if keep("http.address", &config.HTTP.Address, &running.HTTP.Address) && followsAddress {
+		config.HTTP.PublicURL = running.HTTP.PublicURL
+	}
+	return waiting, nil
+}
