@@ -3,6 +3,7 @@ package main
 
 import (
 	"github.com/fbihub/fbihub/components/irc"
+	"github.com/fbihub/fbihub/components/script"
 	"github.com/fbihub/fbihub/components/webhook"
 	"github.com/fbihub/fbihub/hub"
 	"github.com/fbihub/fbihub/plugins"
@@ -12,6 +13,7 @@ import (
 func main() {
 	hub.Main(map[string]func() plugins.Plugin{
 		"irc":       irc.New,
+		"script":    script.New,
 		"shortener": shortener.New,
 		"webhook":   webhook.New,
 	})
