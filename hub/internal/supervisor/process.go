@@ -23,6 +23,12 @@ import (
 // exitPatience is how long a broken connection waits for the exit status that would explain it.
 const exitPatience = 500 * time.Millisecond
 
+// The steps of a start that come after the handshake.
+var (
+	ErrPublicSocket = errors.New("it must listen on a Unix socket in $PLUGIN_UNIX_SOCKET_DIR")
+	ErrConfigure    = errors.New("its Configure failed")
+)
+
 // process is a plugin's child process that has shaken hands and been configured.
 type process struct {
 	runner     *runner
@@ -30,6 +36,7 @@ type process struct {
 	connection *grpc.ClientConn
 	service    pb.PluginClient
 	manifest   *pb.ConfigureResponse
+	observer   Observer // nil outside a Trial
 }
 
 func startProcess(ctx context.Context, spec Spec, output *output) (*process, error) {
@@ -77,7 +84,7 @@ func (process *process) connect(ctx context.Context, spec Spec) error {
 	process.connection = dispensed.(*grpc.ClientConn)
 	process.service = pb.NewPluginClient(process.connection)
 	if process.manifest, err = process.service.Configure(ctx, request); err != nil {
-		return fmt.Errorf("its Configure failed: %w", process.explain(err))
+		return fmt.Errorf("%w: %w", ErrConfigure, process.explain(err))
 	}
 	return nil
 }

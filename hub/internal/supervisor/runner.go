@@ -102,7 +102,7 @@ func (runner *runner) PluginToHost(network, address string) (string, string, err
 	if port, err := netip.ParseAddrPort(address); runtime.GOOS == "windows" && err == nil && port.Addr().IsLoopback() {
 		return network, address, nil
 	}
-	return "", "", fmt.Errorf("it must listen on a Unix socket in $PLUGIN_UNIX_SOCKET_DIR, not on %s %.80q", network, address)
+	return "", "", fmt.Errorf("%w, not on %s %.80q", ErrPublicSocket, network, address)
 }
 
 // The rest of go-plugin's Runner.

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// stopTimeout is the time that the contract gives a plugin after Stop.
-	stopTimeout = 5 * time.Second
+	// StopTimeout is the time that the contract gives a plugin after Stop.
+	StopTimeout = 5 * time.Second
 	// settleTimeout is how long, before Stop, it may take over the calls and events it already has.
 	settleTimeout = 2 * time.Second
 	maxCalls      = 256
@@ -27,6 +27,8 @@ const (
 	// frameOverhead is what a frame may have beyond the packet limit: keys, state and other requests.
 	frameOverhead = 16 << 20
 )
+
+var errRunEnded = errors.New("it ended its Run call")
 
 // session is the Run stream of one process, and its peer in the router.
 type session struct {
@@ -82,7 +84,7 @@ func (session *session) read() error {
 	for {
 		frame, err := session.stream.Recv()
 		if errors.Is(err, io.EOF) {
-			return errors.New("it ended its Run call")
+			return errRunEnded
 		}
 		if err != nil {
 			return err
@@ -90,6 +92,8 @@ func (session *session) read() error {
 		for _, request := range frame.Requests {
 			if err := session.handle(request); err != nil {
 				session.finish(request.Id, err)
+			} else if observer := session.process.observer; observer != nil {
+				observer.Requested(request)
 			}
 			session.outbox.awaitRoom(session.ctx)
 		}
@@ -139,8 +143,8 @@ func (session *session) drain() {
 	session.outbox.add(func(frame *pb.HubFrame) { frame.Stop = true })
 	select {
 	case <-session.ctx.Done():
-	case <-time.After(stopTimeout):
-		session.plugin.log.Warn("the plugin did not stop in time and is killed", "after", stopTimeout)
+	case <-time.After(StopTimeout):
+		session.plugin.log.Warn("the plugin did not stop in time and is killed", "after", StopTimeout)
 	}
 }
 
@@ -169,7 +173,9 @@ func (session *session) finish(id uint64, err error) {
 	if err != nil {
 		refusal := router.AsError(err)
 		reply.Error = &pb.Error{Code: refusal.Code, Message: printable(refusal.Message)}
-		if id == 0 {
+		if observer := session.process.observer; observer != nil {
+			observer.Refused(reply.Error)
+		} else if id == 0 {
 			session.complaints.Do(func() { session.plugin.log.Warn("the hub refused a request", "error", err) })
 		}
 	}
