@@ -2,6 +2,7 @@ package plugins
 
 import (
 	"context"
+	"encoding/json"
 
 	pb "github.com/fbihub/fbihub/proto"
 )
@@ -32,6 +33,16 @@ func (hub *Hub) Get(ctx context.Context, key string) (Entry, error) {
 		return Entry{}, err
 	}
 	return entries[0], nil
+}
+
+// Load reads a key whose value is JSON. An absent key gives the zero value.
+func Load[Value any](ctx context.Context, hub *Hub, key string) (Value, error) {
+	var value Value
+	entry, err := hub.Get(ctx, key)
+	if err == nil && entry.Version != 0 {
+		err = json.Unmarshal(entry.Value, &value)
+	}
+	return value, err
 }
 
 // GetMany reads up to 10,000 keys in one call, and returns an entry for each.
