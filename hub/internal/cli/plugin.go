@@ -13,7 +13,7 @@ func (program *program) pluginCommand() *cobra.Command {
 		Args:      cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
 		Run:       func(_ *cobra.Command, arguments []string) { plugins.Serve(program.builtins[arguments[0]]()) },
 	})
-	// command.AddCommand(pluginNewCommand())
+	command.AddCommand(pluginNewCommand())
 
 	command.AddCommand(pluginTestCommand())
 	return command

@@ -1,0 +1,34 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fbihub/fbihub/hub/internal/scaffold"
+)
+
+func pluginNewCommand() *cobra.Command {
+	var languageName string
+	var language scaffold.Language
+	command := &cobra.Command{
+		Use: "new --lang go|python|node NAME", Short: "Write a working plugin into the folder NAME",
+		Args: cobra.ExactArgs(1), DisableFlagsInUseLine: true,
+		PreRunE: func(_ *cobra.Command, arguments []string) (err error) {
+			if languageName == "" {
+				return errors.New("choose a language with --lang go, python or node")
+			}
+			language, err = scaffold.Find(languageName)
+			return errors.Join(err, scaffold.CheckName(arguments[0]))
+		},
+		RunE: action(func(ctx context.Context, arguments []string) error {
+			instructions, err := language.Write(ctx, arguments[0])
+			fmt.Print(instructions)
+			return err
+		}),
+	}
+	command.Flags().StringVar(&languageName, "lang", "", "the `LANGUAGE`: go, python or node")
+	return command
+}

@@ -1,0 +1,89 @@
+// Package scaffold writes a new plugin's folder from the examples.
+package scaffold
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/fbihub/fbihub/internal/names"
+	"github.com/fbihub/fbihub/internal/settings"
+)
+
+// validName is the config's rule. It leaves nothing that a shell or a path would read specially.
+var validName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,62}$`)
+
+// CheckName refuses what the config would not take as a plugin's name.
+func CheckName(name string) error {
+	if !validName.MatchString(name) {
+		return fmt.Errorf("%q cannot name a plugin: use up to 63 letters, digits and _ . -, starting with neither . nor -", name)
+	}
+	if names.Fold(name) == "chat" {
+		return fmt.Errorf("%q cannot name a plugin: it is reserved for the hub's own chat", name)
+	}
+	return nil
+}
+
+// Write makes the folder name in the working folder, or fills an empty one, and returns what to do next.
+func (language Language) Write(ctx context.Context, name string) (string, error) {
+	if err := CheckName(name); err != nil {
+		return "", err
+	}
+	files, err := language.files()
+	if err != nil {
+		return "", err
+	}
+	if entries, err := os.ReadDir(name); len(entries) > 0 {
+		return "", fmt.Errorf("the folder %s is not empty; nothing was written", name)
+	} else if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("%s cannot be the plugin's folder: %w", name, err)
+	}
+	for path, content := range files {
+		if err := create(filepath.Join(name, path), content); err != nil {
+			return "", err
+		}
+	}
+	steps, command := language.setup(ctx, name)
+	return instructions(name, language.ownFile, steps, command), nil
+}
+
+func create(path string, content []byte) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	_, err = file.Write(content)
+	return errors.Join(err, file.Close())
+}
+
+func instructions(name, ownFile string, steps, command []string) string {
+	text := fmt.Sprintf("Wrote the folder %s. The file to edit is %[1]s/%s.\n\n", name, ownFile)
+	if len(steps) > 0 {
+		text += "Set it up:\n\n    " + strings.Join(steps, "\n    ") + "\n\n"
+	}
+	quoted := make([]string, len(command))
+	for index, word := range command {
+		quoted[index] = strconv.Quote(word)
+	}
+	return text + fmt.Sprintf(`Check it:
+
+    fbihub plugin test -- %s
+
+Paste this into config.toml and save, then give the bot the command "commits".
+Paths count from the config's folder.
+
+[%s]
+command = [%s]
+allow = { subscribe = ["#commands", "#commits"], publish = ["irc", "chat"] }
+branch = "main"
+`, strings.Join(command, " "), settings.Child("plugins", name), strings.Join(quoted, ", "))
+}
