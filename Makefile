@@ -10,7 +10,9 @@ RACE := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 # They drive a binary that Go's test cache knows nothing of, hence -count=1.
 GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -count=1 -parallel 6 -timeout 10m
 
-.PHONY: build run test test-binary interop lint proto clean
+PYTHON_FOLDERS = $(sort $(dir $(shell find . \( -path ./test -o -name node_modules -o -name '.?*' \) -prune -o -name '*.py' -print)))
+
+.PHONY: build run test test-binary interop lint lint-go lint-scripts proto clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/fbihub ./cmd/fbihub
@@ -28,15 +30,27 @@ interop: test-binary
 	test/interop/install.sh
 	$(GO_TEST) -tags interop ./test/interop/...
 
-lint:
+lint: lint-go lint-scripts
+
+lint-go:
 	go vet ./...
 	GOOS=windows go vet ./cmd/...
 	GOBIN="$(TOOLS)" go install $(GOLANGCI_LINT)
 	"$(TOOLS)/golangci-lint" run
 
+# Debian's Python is named because it has the stubs. Each folder is a program of its own to mypy.
+lint-scripts:
+	test/interop/install.sh lint
+	/usr/bin/python3 -m flake8
+	for folder in $(PYTHON_FOLDERS); do /usr/bin/python3 -m mypy "$$folder" || exit; done
+	node_modules/.bin/eslint --max-warnings 0
+	node_modules/.bin/tsc
+
+# The Python code needs Debian's protoc 3.21, whose output runs on that version of protobuf and on later ones.
 proto:
 	for tool in $(BUF) $(PROTOC_GO) $(PROTOC_GRPC); do GOBIN="$(TOOLS)" go install $$tool || exit; done
 	cd proto && export PATH="$(TOOLS):$$PATH" && buf lint && buf generate
+	protoc -Iproto --python_out=plugins/examples/python --pyi_out=plugins/examples/python fbihub.proto
 
 clean:
 	rm -rf bin

@@ -1,8 +1,12 @@
 #!/bin/sh
-# Installs the programs that the interop tests run against. It needs Debian, and root or sudo if any is missing.
+# Installs the programs that the interop tests run against or, with the argument "lint", the linters.
+# It needs Debian, and root or sudo if any is missing.
 set -eu
+cd "$(dirname "$0")/../.."
 
-packages="ngircd inspircd atheme-services"
+packages="ngircd inspircd atheme-services python3-grpcio python3-protobuf"
+[ "${1:-}" != lint ] || packages="flake8 mypy python3-typeshed"
+command -v npm >/dev/null || packages="$packages nodejs npm"
 
 missing=""
 for package in $packages; do
@@ -13,4 +17,22 @@ if [ -n "$missing" ]; then
 	$sudo apt-get update -qq
 	# shellcheck disable=SC2086
 	$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+fi
+
+npm_options="--no-audit --no-fund --ignore-scripts --loglevel=error"
+if ! cmp -s package-lock.json node_modules/.installed; then
+	# shellcheck disable=SC2086
+	npm ci $npm_options
+	cp package-lock.json node_modules/.installed
+fi
+# Some npm packages hold Go files, which ./... would otherwise take for ours.
+echo "module node_modules" >node_modules/go.mod
+
+if [ "${1:-}" != lint ]; then
+	# The tests set up a new Node plugin offline, so its packages must be in npm's cache.
+	scratch=$(mktemp -d)
+	trap 'rm -rf "$scratch"' EXIT
+	cp plugins/examples/node/package.json "$scratch"
+	# shellcheck disable=SC2086
+	npm install --prefix "$scratch" --prefer-offline $npm_options
 fi
