@@ -100,9 +100,10 @@ func parseLine(text string) (level slog.Level, message string, attributes []slog
 
 // lineWriter cuts one stream into lines, and long lines short.
 type lineWriter struct {
-	output  *output
-	partial []byte
-	first   chan<- string
+	output   *output
+	partial  []byte
+	skipping bool // the rest of a line that was cut short
+	first    chan<- string
 }
 
 func (output *output) writer() *lineWriter { return &lineWriter{output: output} }
@@ -117,15 +118,17 @@ func (writer *lineWriter) takeFirstLine() <-chan string {
 func (writer *lineWriter) Write(data []byte) (int, error) {
 	flooding := false
 	for piece := range bytes.Lines(data) {
-		room := maxLineBytes - len(writer.partial)
-		writer.partial = append(writer.partial, piece[:min(len(piece), room)]...)
-		if piece[len(piece)-1] != '\n' {
-			flooding = flooding || room == 0
+		ended := piece[len(piece)-1] == '\n'
+		if writer.skipping {
+			writer.skipping, flooding = !ended, flooding || !ended
 			continue
 		}
-		text := strings.TrimRightFunc(string(writer.partial), unicode.IsSpace)
-		writer.partial = writer.partial[:0]
-		if writer.first != nil {
+		writer.partial = append(writer.partial, piece[:min(len(piece), maxLineBytes-len(writer.partial))]...)
+		if !ended && len(writer.partial) < maxLineBytes {
+			continue
+		}
+		writer.skipping = !ended
+		if text := writer.take(); writer.first != nil {
 			writer.first <- text
 			writer.first = nil
 		} else if text == "" {
@@ -138,6 +141,19 @@ func (writer *lineWriter) Write(data []byte) (int, error) {
 		time.Sleep(floodPause)
 	}
 	return len(data), nil
+}
+
+func (writer *lineWriter) take() string {
+	text := strings.TrimRightFunc(string(writer.partial), unicode.IsSpace)
+	writer.partial = writer.partial[:0]
+	return text
+}
+
+// flush logs a last line that had no line feed. Call it after the last write.
+func (writer *lineWriter) flush() {
+	if text := writer.take(); text != "" {
+		writer.output.line(text)
+	}
 }
 
 // printable makes a plugin's text fit one line of a terminal.

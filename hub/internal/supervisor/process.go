@@ -23,6 +23,9 @@ import (
 // exitPatience is how long a broken connection waits for the exit status that would explain it.
 const exitPatience = 500 * time.Millisecond
 
+// maxManifestBytes replaces the 2 GiB that go-plugin allows.
+const maxManifestBytes = 4 << 20
+
 // The steps of a start that come after the handshake.
 var (
 	ErrPublicSocket = errors.New("it must listen on a Unix socket in $PLUGIN_UNIX_SOCKET_DIR")
@@ -83,7 +86,7 @@ func (process *process) connect(ctx context.Context, spec Spec) error {
 	}
 	process.connection = dispensed.(*grpc.ClientConn)
 	process.service = pb.NewPluginClient(process.connection)
-	if process.manifest, err = process.service.Configure(ctx, request); err != nil {
+	if process.manifest, err = process.service.Configure(ctx, request, grpc.MaxCallRecvMsgSize(maxManifestBytes)); err != nil {
 		return fmt.Errorf("%w: %w", ErrConfigure, process.explain(err))
 	}
 	return nil

@@ -18,7 +18,7 @@ import (
 // pipeDelay is how long after a plugin's exit its children may keep its output open.
 const pipeDelay = 200 * time.Millisecond
 
-var handshakeLine = regexp.MustCompile(`^\d+\|\d+\|(unix|tcp)\|[^|]+\|grpc(\||$)`)
+var handshakeLine = regexp.MustCompile(`^\d+\|\d+\|(?:unix|tcp)\|[^|]+\|grpc(?:\|([^|]*)|$)`)
 
 // runner starts the process for go-plugin, whose own runner kills only one
 // process, shares the hub's standard input and waits for every holder of the pipes.
@@ -48,9 +48,9 @@ func (runner *runner) Start(context.Context) error {
 	command := exec.Command(arguments[0], arguments[1:]...)
 	command.Dir = runner.spec.Directory
 	command.Env = append(runner.spec.environment(), runner.handshakeEnvironment...)
-	stdout := runner.output.writer()
+	stdout, stderr := runner.output.writer(), runner.output.writer()
 	firstLine := stdout.takeFirstLine()
-	command.Stdout, command.Stderr, command.WaitDelay = stdout, runner.output.writer(), pipeDelay
+	command.Stdout, command.Stderr, command.WaitDelay = stdout, stderr, pipeDelay
 	if runner.group, err = startInGroup(command, runner.socketDirectory); err != nil {
 		return fmt.Errorf("it cannot be started: %w", err)
 	}
@@ -58,20 +58,36 @@ func (runner *runner) Start(context.Context) error {
 	go func() {
 		_ = command.Wait()
 		runner.group.kill()
+		stdout.flush()
+		stderr.flush()
 		close(runner.exited)
 	}()
 
 	select {
 	case runner.handshake = <-firstLine:
-		if !handshakeLine.MatchString(runner.handshake) {
-			return fmt.Errorf(`its first line of output must be the handshake "1|1|unix|PATH|grpc", and was %.80q`, runner.handshake)
-		}
-		return nil
+		return checkHandshake(runner.handshake)
 	case <-runner.exited:
+		// A quick process can both print and exit before this goroutine looks.
+		if len(firstLine) > 0 {
+			runner.handshake = <-firstLine
+			return checkHandshake(runner.handshake)
+		}
 		return fmt.Errorf("before its handshake, %w", runner.exitError())
 	case <-runner.startup.Done():
 		return errors.New("it printed no handshake in time")
 	}
+}
+
+func checkHandshake(line string) error {
+	match := handshakeLine.FindStringSubmatch(line)
+	if match == nil {
+		return fmt.Errorf(`its first line of output must be the handshake "1|1|unix|PATH|grpc", and was %.80q`, line)
+	}
+	// go-plugin panics on a certificate that it did not ask for.
+	if match[1] != "" {
+		return errors.New("its handshake offers a certificate, but it must serve without TLS")
+	}
+	return nil
 }
 
 func (runner *runner) pid() int { return runner.command.Process.Pid }

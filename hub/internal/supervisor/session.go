@@ -184,7 +184,8 @@ func (session *session) finish(id uint64, err error) {
 
 // reply queues a small reply. It never blocks.
 func (session *session) reply(reply *pb.Reply) {
-	if reply.Id != 0 {
+	// Once the session has ended nothing empties the outbox, and a frame may hold many more requests.
+	if reply.Id != 0 && session.ctx.Err() == nil {
 		session.outbox.add(func(frame *pb.HubFrame) { frame.Replies = append(frame.Replies, reply) })
 	}
 }
