@@ -72,7 +72,8 @@ func Run(ctx context.Context, options Options) (err error) {
 	hub.HTTP = &config.HTTP{PublicURL: "http://hub.invalid"}
 	hub.Plugins = map[string]config.Plugin{pluginName: {
 		Command: options.Command, Settings: options.Settings, Allow: everything,
-		Process: config.Process{StartTimeout: options.Timeout, PingTimeout: options.Timeout},
+		// Pings are a point of their own; the regular ones would end the plugin under some other point.
+		Process: config.Process{StartTimeout: options.Timeout, PingTimeout: time.Hour},
 	}}
 	exam := &exam{
 		Options: options, ctx: ctx, spec: supervisor.Specs(hub, options.Version)[0],
@@ -92,7 +93,6 @@ func Run(ctx context.Context, options Options) (err error) {
 func (exam *exam) live() {
 	defer exam.trial.Close()
 	points := []point{
-		{"sends Ready", exam.ready},
 		{"answers pings", exam.pings},
 		{"takes events", exam.events},
 	}
@@ -103,7 +103,7 @@ func (exam *exam) live() {
 		point{"enriches", exam.enriches},
 		point{"takes a message over 4 MiB", exam.largeMessage},
 	)
-	running := true
+	running := exam.report("sends Ready", exam.ready())
 	for index := 0; index < len(points) && running; index++ {
 		outcome := points[index].check()
 		if err := exam.trial.Ended(); err != nil {
@@ -116,7 +116,7 @@ func (exam *exam) live() {
 	}
 	exam.report("makes valid requests", exam.refusals())
 	if !running {
-		exam.report("the rest", skip("the plugin no longer runs"))
+		exam.report("the rest", skip("the plugin is not running"))
 		return
 	}
 	exam.report("declares the rights it uses", exam.rights())

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/plugins/payload"
@@ -12,7 +13,8 @@ import (
 )
 
 const (
-	largeBytes    = 5 << 20
+	largeBytes    = 4<<20 + 1<<10
+	largePatience = 3 // times the timeout
 	receiveRemedy = "Send Receive after Ready, and another each time you have handled a reply."
 )
 
@@ -27,11 +29,11 @@ func (exam *exam) publish(target string, value any) (uint64, error) {
 }
 
 // hand publishes an event and waits until the plugin asks for the next.
-func (exam *exam) hand(target string, value any) error {
+func (exam *exam) hand(target string, value any, timeout time.Duration) error {
 	if _, err := exam.publish(target, value); err != nil {
 		return err
 	}
-	return exam.await(exam.Timeout, exam.trial.Waiting)
+	return exam.await(timeout, exam.trial.Waiting)
 }
 
 func (exam *exam) events() outcome {
@@ -46,7 +48,7 @@ func (exam *exam) events() outcome {
 		return skip("it subscribes to nothing")
 	}
 	for _, channel := range channels {
-		if err := exam.hand(channel, sample(channel)); err != nil {
+		if err := exam.hand(channel, sample(channel), exam.Timeout); err != nil {
 			return fail(fmt.Sprintf("no Receive after an event on %s: %v", channel, err), receiveRemedy)
 		}
 	}
@@ -57,7 +59,7 @@ func (exam *exam) largeMessage() outcome {
 	if !exam.poll(exam.Timeout/10, exam.trial.Waiting) {
 		return skip("no Receive is waiting")
 	}
-	if err := exam.hand(pluginName, sampleCommand(unknownCommand, strings.Repeat("x", largeBytes))); err != nil {
+	if err := exam.hand(pluginName, sampleCommand(unknownCommand, strings.Repeat("x", largeBytes)), largePatience*exam.Timeout); err != nil {
 		return fail(err, "Lift your gRPC server's limit on received messages, and Reject or ignore what you cannot use.")
 	}
 	return pass
