@@ -31,6 +31,15 @@ type Commit struct {
 	// Paths are the files that it changed. Nil means that the source does not
 	// say, or that there are more than [MaxPaths].
 	Paths []string `json:"paths,omitzero"`
+	// Truncated is on each commit of a push whose list the source cut short.
+	Truncated *Truncation `json:"truncated,omitempty"`
+}
+
+// Truncation describes a push that had more commits than its payload.
+type Truncation struct {
+	Total    *int    `json:"total"` // of the whole push, if the source says
+	URL      *string `json:"url"`   // compares the branch before and after
+	ShortURL string  `json:"shorturl,omitempty"`
 }
 
 // MaxPaths is the most paths that a [Commit] lists.

@@ -36,6 +36,14 @@ type ForgeEvent struct {
 	Commits int `json:"commits,omitempty"`
 }
 
+// DedupeKey is the key under which every source announces that a branch or tag
+// went from one commit to another. Each is a full hash, or empty for none.
+func (event ForgeEvent) DedupeKey(before, after string) string {
+	// A poller that saw several pushes as one knows another start than the webhook did.
+	tip := cmp.Or(after, before)
+	return strings.ToLower(event.Kind+":"+event.Owner+"/"+event.Project) + ":" + event.Ref + ":" + event.Action + ":" + strings.ToLower(tip)
+}
+
 // Line reads like "[owner/project] Ada merged pull request #7: title link". It
 // is nil for an event without a kind.
 func (event ForgeEvent) Line() Line {

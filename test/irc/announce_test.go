@@ -84,3 +84,14 @@ func TestCheckNamesBadSettings(t *testing.T) {
 	}
 	harness.Contains(t, output, "networks[0].channels[0].name", "starts with #", "networks[1].id", "same id")
 }
+
+func TestACutPushGetsNoWrongCount(t *testing.T) {
+	t.Parallel()
+	server := irctest.StartServer(t)
+	hub := harness.StartHub(t, plugin+network(1, server, fast)+channel("#dev", "max_commits = 1"))
+	for _, total := range []string{"57", "null"} {
+		cut := `"truncated":{"total":` + total + `,"url":"https://git.test/compare"},"url"`
+		hub.Login().Publish("#commits", strings.ReplaceAll(irctest.Push("acme/widget", "main", "a", "b"), `"url"`, cut))
+	}
+	expectSubjects(t, server, "#dev", "b", "(57 commits in this push) https://git.test/compare", "b", "(and earlier commits) https://git.test/compare")
+}

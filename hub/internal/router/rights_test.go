@@ -14,6 +14,9 @@ func TestRights(t *testing.T) {
 			t.Errorf("MayPublish(%q) = %v", key, got)
 		}
 	}
+	if components := NewRights(nil, []string{"**"}); !components.MayPublish("irc") || components.MayPublish("#commands") {
+		t.Error("** must cover components alone")
+	}
 	if all := NewRights(nil, []string{"*"}); !all.MayPublish("#a") || !all.MayPublish("irc") || all.MaySubscribe("#a") {
 		t.Error("a bare * must cover channels and components, in its own list alone")
 	}

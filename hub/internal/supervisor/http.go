@@ -89,7 +89,7 @@ func (supervisor *Supervisor) route(path string) (found *plugin, pending bool, c
 // request. It goes on when the sender has gone, for a forge may never send again.
 func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.HttpResponse, error) {
 	waiting, cancel := context.WithTimeout(context.Background(), pluginWait)
-	defer cancel()
+	defer func() { cancel() }()
 	var tried *session
 	for attempts := 0; ; {
 		plugin, pending, changed := supervisor.route(request.Path)
@@ -102,7 +102,11 @@ func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.Htt
 			if attempts++; err == nil || !died || attempts == maxAttempts {
 				return plugin, response, err
 			}
-			tried = session
+			// A frozen plugin is found out only after the sender's patience has ended. Late is better than lost.
+			if tried = session; waiting.Err() != nil {
+				cancel()
+				waiting, cancel = context.WithTimeout(context.Background(), pluginWait)
+			}
 			continue
 		}
 		select {

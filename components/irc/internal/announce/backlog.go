@@ -31,6 +31,7 @@ type backlog struct {
 	oldest   time.Time
 	lines    int
 	items    int
+	cut      bool // a source left commits out, so the counts are too low
 	projects map[string]int
 }
 
@@ -39,6 +40,7 @@ func (backlog *backlog) add(event plugins.Event, items []item, style Style) {
 	backlog.lines += len(style.lines(items))
 	backlog.items += len(items)
 	for _, item := range items {
+		backlog.cut = backlog.cut || item.cut != nil
 		if len(backlog.projects) < projectsCounted || backlog.projects[item.Repository] > 0 {
 			backlog.projects[item.Repository]++
 		}
@@ -89,5 +91,9 @@ func (backlog backlog) summary(source string) client.Line {
 	if rest > 0 {
 		parts = append(parts, fmt.Sprintf("%d elsewhere", rest))
 	}
-	return plainLine(fmt.Sprintf("(%s while I was away: %s)", counted(backlog.items, nouns[source]), strings.Join(parts, ", ")))
+	total := counted(backlog.items, nouns[source])
+	if backlog.cut {
+		total = "at least " + total
+	}
+	return plainLine(fmt.Sprintf("(%s while I was away: %s)", total, strings.Join(parts, ", ")))
 }

@@ -31,6 +31,7 @@ type item struct {
 	email string
 	paths []string
 	line  payload.Line
+	cut   *payload.Truncation
 }
 
 // fields are what templates see, so their names are public. No text in them holds a control character.
@@ -67,7 +68,7 @@ func itemsOf(source string, data []byte) (items []item, skipped error) {
 func commitItem(data []byte) (item, error) {
 	var commit payload.Commit
 	err := json.Unmarshal(data, &commit)
-	return item{line: commit.Line(), email: orEmpty(commit.Author.Email), paths: commit.Paths, fields: fields{
+	return item{line: commit.Line(), email: orEmpty(commit.Author.Email), paths: commit.Paths, cut: commit.Truncated, fields: fields{
 		Kind: kindCommit, Owner: commit.Owner, Project: commit.Project, Branch: orEmpty(commit.Branch), Hash: commit.Commit.Short(),
 		Author: commit.Author.Name, Subject: commit.Message, Link: cmp.Or(commit.ShortURL, orEmpty(commit.URL)),
 	}}, err

@@ -1,6 +1,7 @@
 package announce
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -33,7 +34,9 @@ func (style Style) lines(items []item) []client.Line {
 	for _, item := range items[earlier:] {
 		lines = append(lines, style.line(item))
 	}
-	if earlier > 0 {
+	if len(items) > 0 && items[0].cut != nil {
+		lines = append(lines, cutLine(*items[0].cut))
+	} else if earlier > 0 {
 		lines = append(lines, plainLine(fmt.Sprintf("(and %s)", counted(earlier, "earlier commit"))))
 	}
 	return lines
@@ -80,6 +83,19 @@ func (style Style) silences(item item) bool {
 	}
 	line, err := template.execute(item.fields)
 	return err == nil && text.Plain(line) == ""
+}
+
+// cutLine stands in for the count where the source left commits out. Their number is
+// unknown even beside a total, since some may be filtered out or have been announced before.
+func cutLine(cut payload.Truncation) client.Line {
+	line := payload.Line{{Text: "(and earlier commits)"}}
+	if cut.Total != nil {
+		line[0].Text = fmt.Sprintf("(%s in this push)", counted(*cut.Total, "commit"))
+	}
+	if link := (payload.Line{{Text: cmp.Or(cut.ShortURL, orEmpty(cut.URL))}}).String(); link != "" {
+		line = append(line, payload.Span{Text: " "}, payload.Span{Role: payload.RoleLink, Text: link})
+	}
+	return func(room int) string { return format(line, room) }
 }
 
 func plainLine(line string) client.Line {
