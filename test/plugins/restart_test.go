@@ -86,3 +86,10 @@ func TestSIGTERMLetsARequestFinish(t *testing.T) {
 		t.Errorf("the hub exited with %d", code)
 	}
 }
+
+func TestARequestOutlivesAFrozenPlugin(t *testing.T) {
+	t.Parallel()
+	hub := harness.StartHub(t, probeTable(t, "probe", allowAll+`process.ping_timeout = "10s"`))
+	signalPlugin(t, hub, "probe", syscall.SIGSTOP)
+	harness.SameJSON(t, call(hub, "probe/publish", `{"target":"#commits","data":1}`), `{"Seq":1,"Duplicate":false}`)
+}

@@ -7,14 +7,10 @@ import (
 )
 
 func (program *program) pluginCommand() *cobra.Command {
-	command := group("plugin", "Write and try out plugins", &cobra.Command{
+	return group("plugin", "Write and try out plugins", pluginNewCommand(), pluginTestCommand(), &cobra.Command{
 		Use: "run NAME", Short: "Be a built-in plugin; the hub calls this", Hidden: true,
 		ValidArgs: program.builtinNames(),
 		Args:      cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
 		Run:       func(_ *cobra.Command, arguments []string) { plugins.Serve(program.builtins[arguments[0]]()) },
 	})
-	command.AddCommand(pluginNewCommand())
-
-	command.AddCommand(pluginTestCommand())
-	return command
 }

@@ -88,8 +88,7 @@ func (supervisor *Supervisor) route(path string) (found *plugin, pending bool, c
 // deliver waits for the route's plugin, and tries again if it dies under the
 // request. It goes on when the sender has gone, for a forge may never send again.
 func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.HttpResponse, error) {
-	waiting, cancel := context.WithTimeout(context.Background(), pluginWait)
-	defer func() { cancel() }()
+	deadline := time.Now().Add(pluginWait)
 	var tried *session
 	for attempts := 0; ; {
 		plugin, pending, changed := supervisor.route(request.Path)
@@ -97,21 +96,20 @@ func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.Htt
 			return nil, nil, errNoRoute
 		}
 		if session := supervisor.sessionOf(plugin); session != nil && session != tried {
-			response, err := session.handleHTTP(waiting, request)
+			response, err := session.handleHTTP(deadline, request)
 			died := status.Code(err) == codes.Unavailable || session.ctx.Err() != nil
 			if attempts++; err == nil || !died || attempts == maxAttempts {
 				return plugin, response, err
 			}
 			// A frozen plugin is found out only after the sender's patience has ended. Late is better than lost.
-			if tried = session; waiting.Err() != nil {
-				cancel()
-				waiting, cancel = context.WithTimeout(context.Background(), pluginWait)
+			if tried = session; time.Now().After(deadline) {
+				deadline = time.Now().Add(pluginWait)
 			}
 			continue
 		}
 		select {
 		case <-changed:
-		case <-waiting.Done():
+		case <-time.After(time.Until(deadline)):
 			return plugin, nil, errDown
 		}
 	}
@@ -130,11 +128,11 @@ func (supervisor *Supervisor) sessionOf(plugin *plugin) *session {
 	return plugin.session
 }
 
-func (session *session) handleHTTP(waiting context.Context, request *pb.HttpRequest) (*pb.HttpResponse, error) {
+func (session *session) handleHTTP(deadline time.Time, request *pb.HttpRequest) (*pb.HttpResponse, error) {
 	ctx, cancel := context.WithTimeout(session.ctx, callTimeout)
 	defer cancel()
-	stopWaiting := context.AfterFunc(waiting, cancel)
-	err := session.calls.Acquire(ctx, 1)
+	waiting, stopWaiting := context.WithDeadline(ctx, deadline)
+	err := session.calls.Acquire(waiting, 1)
 	stopWaiting()
 	if err != nil {
 		return nil, errors.New("the plugin is busy with other requests")
