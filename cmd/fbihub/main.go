@@ -2,7 +2,9 @@
 package main
 
 import (
+	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
+	"github.com/fbihub/fbihub/components/mailinglist"
 	"github.com/fbihub/fbihub/components/script"
 	"github.com/fbihub/fbihub/components/webhook"
 	"github.com/fbihub/fbihub/hub"
@@ -12,9 +14,11 @@ import (
 
 func main() {
 	hub.Main(map[string]func() plugins.Plugin{
-		"irc":       irc.New,
-		"script":    script.New,
-		"shortener": shortener.New,
-		"webhook":   webhook.New,
+		"gitpoll":     gitpoll.New,
+		"irc":         irc.New,
+		"mailinglist": mailinglist.New,
+		"script":      script.New,
+		"shortener":   shortener.New,
+		"webhook":     webhook.New,
 	})
 }
