@@ -69,7 +69,7 @@ func (header Header) original(from person) person {
 func standsFor(name, address string) bool {
 	local, _, _ := strings.Cut(address, "@")
 	forms := []string{address, local, local + "---", strings.Replace(address, "@", " at ", 1)}
-	return slices.ContainsFunc(forms, func(form string) bool { return strings.EqualFold(form, name) })
+	return slices.Contains(forms, name)
 }
 
 func (someone person) withRealName() person {
