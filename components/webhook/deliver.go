@@ -3,25 +3,29 @@ package webhook
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/plugins"
-	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 // maxDeliveryID bounds a header that is stored but that no signature covers.
 const maxDeliveryID = 256
 
-type publisher interface {
+// hub is the part of [plugins.Hub] that a delivery needs.
+type hub interface {
 	Publish(ctx context.Context, message plugins.Message) (plugins.Receipt, error)
+	History(ctx context.Context, channel string, after uint64, limit int) (plugins.Page, error)
+	Get(ctx context.Context, key string) (plugins.Entry, error)
 }
 
 // deliver answers 2xx only once the hub has the event, since a forge may never try again.
-func (webhook *webhook) deliver(ctx context.Context, publisher publisher, request plugins.Request) plugins.Response {
+func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Request) plugins.Response {
 	delivery := forge.Delivery{Header: request.Header, Body: request.Body}
-	if err := webhook.forge.Verify(delivery, *webhook.secret.Load()); err != nil {
+	if err := webhook.verify(delivery); err != nil {
 		return answer(http.StatusUnauthorized, err.Error())
 	}
 	report, err := webhook.forge.Parse(delivery)
@@ -30,36 +34,31 @@ func (webhook *webhook) deliver(ctx context.Context, publisher publisher, reques
 		return answer(http.StatusBadRequest, err.Error())
 	case len(report.DeliveryID) > maxDeliveryID:
 		return answer(http.StatusBadRequest, fmt.Sprintf("the delivery id is longer than %d bytes", maxDeliveryID))
-	case len(report.Commits) == 0:
-		return answer(http.StatusOK, "ignored: "+report.Ignored)
+	case report.Confidential && !webhook.confidential:
+		return answer(http.StatusOK, "ignored: confidential "+report.Ignored)
 	}
 
-	receipt, err := publisher.Publish(ctx, plugins.Message{
-		Target:      payload.Commits,
-		Data:        report.Commits,
-		DedupeKey:   "delivery:" + webhook.forgeName + ":" + cmp.Or(report.DeliveryID, request.ID),
-		ElementKeys: commitKeys(report.Commits),
-	})
+	announcer := announcer{hub: hub, ledger: &webhook.ledger}
+	err = announcer.announce(ctx, "delivery:"+webhook.forgeName+":"+cmp.Or(report.DeliveryID, request.ID), report)
 	switch {
 	case err != nil:
 		return answer(failureStatus(err), "not published: "+err.Error())
-	case receipt.Duplicate:
+	case len(announcer.published) > 0:
+		return answer(http.StatusOK, "published"+strings.Join(announcer.published, ","))
+	case announcer.duplicate:
 		return answer(http.StatusOK, "already announced")
-	case receipt.Seq == 0:
-		return answer(http.StatusOK, "published") // the config keeps no history of the channel
 	}
-	return answer(http.StatusOK, fmt.Sprintf("published as seq %d", receipt.Seq))
+	return answer(http.StatusOK, "ignored: "+report.Ignored)
 }
 
-func commitKeys(commits []payload.Commit) []string {
-	keys := make([]string, len(commits))
-	for index, commit := range commits {
-		// Commits without a hash would share one key, and hide each other.
-		if commit.Commit != "" {
-			keys[index] = commit.DedupeKey()
+// verify takes any of the secrets.
+func (webhook *webhook) verify(delivery forge.Delivery) error {
+	for _, secret := range *webhook.secrets.Load() {
+		if err := webhook.forge.Verify(delivery, secret); !errors.Is(err, forge.ErrBadSignature) {
+			return err
 		}
 	}
-	return keys
+	return forge.ErrBadSignature
 }
 
 // failureStatus keeps 503 for what another try can cure.

@@ -32,7 +32,7 @@ func (webhook *webhook) sign(request plugins.Request) plugins.Response {
 		body = webhook.forge.SamplePush()
 	}
 
-	delivery := webhook.forge.Sign(event, body, *webhook.secret.Load())
+	delivery := webhook.forge.Sign(event, body, webhook.newestSecret())
 	signed := signedDelivery{Headers: map[string]string{}, Body: delivery.Body}
 	for name := range delivery.Header {
 		signed.Headers[name] = delivery.Header.Get(name)
@@ -46,5 +46,5 @@ func (webhook *webhook) sign(request plugins.Request) plugins.Response {
 
 // revealSecret must not use answer, which would log the body.
 func (webhook *webhook) revealSecret() plugins.Response {
-	return plugins.Response{Status: http.StatusOK, Header: plainText(), Body: []byte(*webhook.secret.Load())}
+	return plugins.Response{Status: http.StatusOK, Header: plainText(), Body: []byte(webhook.newestSecret())}
 }

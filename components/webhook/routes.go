@@ -12,14 +12,14 @@ func (webhook *webhook) HandleHTTP(ctx context.Context, hub *plugins.Hub, reques
 	return webhook.route(ctx, hub, request), nil
 }
 
-func (webhook *webhook) route(ctx context.Context, publisher publisher, request plugins.Request) plugins.Response {
+func (webhook *webhook) route(ctx context.Context, hub hub, request plugins.Request) plugins.Response {
 	_, below, _ := strings.Cut(strings.TrimPrefix(request.Path, "/hooks/"), "/")
 	switch below = strings.TrimSuffix(below, "/"); {
 	case below == "":
 		if request.Method != http.MethodPost {
 			return wrongMethod(http.MethodPost)
 		}
-		return webhook.deliver(ctx, publisher, request)
+		return webhook.deliver(ctx, hub, request)
 	case below == "sign" && request.FromOperator:
 		if request.Method != http.MethodPost {
 			return wrongMethod(http.MethodPost)

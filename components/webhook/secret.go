@@ -8,7 +8,7 @@ import (
 	"github.com/fbihub/fbihub/plugins"
 )
 
-// secretKey is the plugin's only state, and part of the stored format. Its
+// secretKey is part of the stored format. Its
 // value is the secret that was made for want of a configured one, as text.
 const secretKey = "secret/generated"
 

@@ -9,8 +9,11 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/fbihub/fbihub/components/webhook/internal/bitbucket"
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
+	"github.com/fbihub/fbihub/components/webhook/internal/gitea"
 	"github.com/fbihub/fbihub/components/webhook/internal/github"
+	"github.com/fbihub/fbihub/components/webhook/internal/gitlab"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
@@ -18,22 +21,29 @@ import (
 // forges holds the values of the setting `forge`. The config picks one, never
 // the request, because forges imitate each other's headers.
 var forges = map[string]forge.Forge{
-	"github": github.Forge{},
+	"github":    github.Forge{},
+	"gitlab":    gitlab.Forge{},
+	"gitea":     gitea.Forge{},
+	"forgejo":   gitea.Forge{},
+	"bitbucket": bitbucket.Forge{},
 }
 
 // New returns the plugin, not yet configured.
 func New() plugins.Plugin { return &webhook{} }
 
 type webhook struct {
-	forgeName string
-	forge     forge.Forge
-	secret    atomic.Pointer[string] // from Configure, or else from Start
+	forgeName    string
+	forge        forge.Forge
+	confidential bool
+	secrets      atomic.Pointer[[]string] // from Configure, or else from Start
+	ledger       ledger
 }
 
 func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, error) {
 	settings := struct {
-		Forge  string  `setting:"forge"`
-		Secret *string `setting:"secret"`
+		Forge        string    `setting:"forge"`
+		Secret       *[]string `setting:"secret"`
+		Confidential bool      `setting:"confidential"`
 	}{Forge: "github"}
 	if err := config.Decode(&settings); err != nil {
 		return plugins.Manifest{}, err
@@ -45,21 +55,28 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 		known := strings.Join(slices.Sorted(maps.Keys(forges)), ", ")
 		problems = append(problems, plugins.BadSetting("forge", "unknown forge; expected one of: %s", known))
 	}
-	if settings.Secret != nil && *settings.Secret == "" {
+	if settings.Secret != nil && (len(*settings.Secret) == 0 || slices.Contains(*settings.Secret, "")) {
 		problems = append(problems, plugins.BadSetting("secret", "must not be empty; leave it out to have one made"))
 	}
-	webhook.secret.Store(settings.Secret)
-	return plugins.Manifest{Publish: []string{payload.Commits, payload.Forge}}, errors.Join(problems...)
+	webhook.secrets.Store(settings.Secret)
+	webhook.confidential = settings.Confidential
+	return plugins.Manifest{
+		Publish:   []string{payload.Commits, payload.Forge},
+		Subscribe: []string{payload.Commits}, // its history tells a merge from new work
+	}, errors.Join(problems...)
 }
 
 func (webhook *webhook) Start(ctx context.Context, hub *plugins.Hub) error {
-	if webhook.secret.Load() != nil {
+	if webhook.secrets.Load() != nil {
 		return nil
 	}
 	secret, err := keptSecret(ctx, hub)
 	if err != nil {
 		return err
 	}
-	webhook.secret.Store(&secret)
+	webhook.secrets.Store(&[]string{secret})
 	return nil
 }
+
+// newestSecret is the one to show and to sign with.
+func (webhook *webhook) newestSecret() string { return (*webhook.secrets.Load())[0] }

@@ -17,6 +17,7 @@ const testSecret = "hook-secret"
 
 // recorder stands in for the hub, and gives every publish the same answer.
 type recorder struct {
+	hub      // a push of new commits needs only Publish
 	messages []plugins.Message
 	receipt  plugins.Receipt
 	err      error
@@ -43,9 +44,11 @@ func push(body string) plugins.Request {
 
 func TestBadSettings(t *testing.T) {
 	for settings, want := range map[string]string{
-		`{"forge":"other"}`: "forge: unknown forge; expected one of: github",
-		`{"secret":""}`:     "secret: must not be empty",
-		`{"secert":"x"}`:    "secert: unknown key",
+		`{"forge":"other"}`:   "forge: unknown forge; expected one of: bitbucket, forgejo, gitea, github, gitlab",
+		`{"secret":""}`:       "secret: must not be empty",
+		`{"secret":[]}`:       "secret: must not be empty",
+		`{"secret":["a",""]}`: "secret: must not be empty",
+		`{"secert":"x"}`:      "secert: unknown key",
 	} {
 		if _, err := New().Configure(plugins.Config{Settings: []byte(settings)}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", settings, err, want)
@@ -60,15 +63,15 @@ func TestAnswerFollowsTheHub(t *testing.T) {
 		status  int
 		outcome string
 	}{
-		{recorder{receipt: plugins.Receipt{Seq: 3}}, 200, "published as seq 3"},
-		{recorder{}, 200, "published"},
+		{recorder{receipt: plugins.Receipt{Seq: 3}}, 200, "published as seq 3 on #commits"},
+		{recorder{}, 200, "published on #commits"},
 		{recorder{receipt: plugins.Receipt{Duplicate: true}}, 200, "already announced"},
 		{recorder{err: refusal(plugins.CodeUnavailable)}, 503, "not published: unavailable: why"},
 		{recorder{err: errors.New("gone")}, 503, "not published: gone"},
 		{recorder{err: refusal(plugins.CodeTooLarge)}, 413, "not published: too_large: why"},
 		{recorder{err: refusal(plugins.CodeForbidden)}, 500, "not published: forbidden: why"},
 	} {
-		response := test.hub.serve(t, push(`{"commits":[{"id":"a"}]}`))
+		response := test.hub.serve(t, push(`{"commits":[{"id":"a","distinct":true}]}`))
 		if response.Status != test.status || response.Outcome != test.outcome || string(response.Body) != test.outcome+"\n" {
 			t.Errorf("got %d %q, want %d %q", response.Status, response.Body, test.status, test.outcome)
 		}
@@ -88,7 +91,7 @@ func TestDedupeKeys(t *testing.T) {
 }
 
 func TestOverlongDeliveryID(t *testing.T) {
-	request := push(`{"commits":[{"id":"a"}]}`)
+	request := push(`{"commits":[{"id":"a","distinct":true}]}`)
 	request.Header.Set("X-GitHub-Delivery", strings.Repeat("x", maxDeliveryID+1))
 	var hub recorder
 	if response := hub.serve(t, request); response.Status != http.StatusBadRequest || len(hub.messages) > 0 {
@@ -135,7 +138,7 @@ func TestSignedSamplesAreAcceptedAndDiffer(t *testing.T) {
 		for name, value := range signed.Headers {
 			request.Header.Set(name, value)
 		}
-		if response := hub.serve(t, request); response.Outcome != "published" {
+		if response := hub.serve(t, request); response.Outcome != "published on #commits" {
 			t.Fatal(response.Outcome)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // Decode reads the delivery's JSON object into target, from the body itself or
 // from the field `payload` of a form.
 func (delivery Delivery) Decode(target any) error {
-	document, err := delivery.document()
+	document, err := delivery.Document()
 	if err != nil {
 		return err
 	}
@@ -30,7 +30,8 @@ func (delivery Delivery) Decode(target any) error {
 	return err
 }
 
-func (delivery Delivery) document() ([]byte, error) {
+// Document returns the JSON text, taken out of its form if it came in one.
+func (delivery Delivery) Document() ([]byte, error) {
 	mediaType, _, _ := mime.ParseMediaType(delivery.Header.Get("Content-Type"))
 	// curl calls every body a form unless told otherwise.
 	if mediaType != "application/x-www-form-urlencoded" || opensObject(delivery.Body) {

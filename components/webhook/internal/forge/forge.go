@@ -2,11 +2,7 @@
 // that each know one forge.
 package forge
 
-import (
-	"net/http"
-
-	"github.com/fbihub/fbihub/plugins/payload"
-)
+import "net/http"
 
 // Forge knows how one code host signs and shapes its webhooks.
 type Forge interface {
@@ -29,14 +25,4 @@ type Forge interface {
 type Delivery struct {
 	Header http.Header
 	Body   []byte
-}
-
-// Report is what a delivery has to announce.
-type Report struct {
-	// DeliveryID is the same on a redelivery. It is empty if the forge sent none.
-	DeliveryID string
-	// Commits are the new commits, oldest first.
-	Commits []payload.Commit
-	// Ignored names what the delivery was if it announces nothing, such as "tag push".
-	Ignored string
 }

@@ -2,40 +2,61 @@
 package github
 
 import (
-	"fmt"
+	"cmp"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 )
 
-const (
-	eventHeader     = "X-GitHub-Event"
-	deliveryHeader  = "X-GitHub-Delivery"
-	signatureHeader = "X-Hub-Signature-256"
-
-	pushEvent = "push"
-)
+// The legacy SHA-1 header counts for nothing.
+var headers = forge.Headers{Event: "X-GitHub-Event", Delivery: "X-GitHub-Delivery", Signature: "X-Hub-Signature-256", Prefix: "sha256="}
 
 // Forge implements [forge.Forge].
 type Forge struct{}
 
-// Parse reads a push, and only checks that any other event is well formed.
+// Verify checks the bytes as received, which for a form are the encoded ones.
+func (Forge) Verify(delivery forge.Delivery, secret string) error {
+	return headers.Verify(delivery.Header, delivery.Body, secret)
+}
+
+// Sign makes a JSON delivery.
+func (Forge) Sign(event string, body []byte, secret string) forge.Delivery {
+	return headers.Sign(cmp.Or(event, "push"), body, secret)
+}
+
+// Parse reads a delivery.
 func (Forge) Parse(delivery forge.Delivery) (forge.Report, error) {
-	var report forge.Report
-	switch event := delivery.Header.Get(eventHeader); event {
-	case "":
-		return report, fmt.Errorf("the header %s is missing", eventHeader)
-	case pushEvent:
-		var push push
-		if err := delivery.Decode(&push); err != nil {
-			return report, err
-		}
-		report = push.report()
+	return headers.Parse(delivery, Read)
+}
+
+// document is the body of an event. Each holds only the fields that are
+// announced, so that a change to any other cannot fail a delivery.
+type document interface {
+	report(event string) forge.Report
+}
+
+// Read reads GitHub's payloads, and those that Gitea and Forgejo model on them.
+func Read(event string, delivery forge.Delivery) (forge.Report, error) {
+	var body document
+	switch event {
+	case "push":
+		body = &push{}
+	case "create", "delete":
+		body = &refChange{}
+	case "pull_request", "issues", "issue_comment", "pull_request_review_comment", "commit_comment":
+		body = &discussion{}
+	case "release":
+		body = &release{}
+	case "workflow_run", "check_suite", "check_run":
+		body = &check{}
+	case "status":
+		body = &status{}
+	case "action_run_success", "action_run_failure", "action_run_recover":
+		body = &actionRun{}
 	default:
-		if err := delivery.Decode(&struct{}{}); err != nil {
-			return report, err
-		}
-		report.Ignored = fmt.Sprintf("%.64s event", event)
+		return forge.Ignore(event), delivery.Decode(&struct{}{})
 	}
-	report.DeliveryID = delivery.Header.Get(deliveryHeader)
-	return report, nil
+	if err := delivery.Decode(body); err != nil {
+		return forge.Report{}, err
+	}
+	return body.report(event), nil
 }

@@ -42,7 +42,7 @@ func TestVerify(t *testing.T) {
 		"":                                  false,
 	} {
 		header := http.Header{}
-		header.Set(signatureHeader, signature)
+		header.Set(headers.Signature, signature)
 		err := Forge{}.Verify(forge.Delivery{Header: header, Body: []byte("what do ya want for nothing?")}, "Jefe")
 		if (err == nil) != valid {
 			t.Errorf("signature %q: got %v", signature, err)
@@ -73,7 +73,7 @@ func TestCommits(t *testing.T) {
 				delivery("push", formType+"; charset=utf-8", "payload="+url.QueryEscape(test.body)),
 				delivery("push", formType, test.body),
 			} {
-				if got, _ := json.Marshal(parse(t, delivery).Commits); string(got) != test.want {
+				if got, _ := json.Marshal(parse(t, delivery).Pushes[0].Announced()); string(got) != test.want {
 					t.Errorf("%s:\ngot  %s\nwant %s", delivery.Header.Get("Content-Type"), got, test.want)
 				}
 			}
@@ -89,33 +89,31 @@ func TestRepositoryNames(t *testing.T) {
 		`{"full_name":"acme/widget","owner":{"name":"Acme Inc."}}`,
 		`{"full_name":"acme/widget","owner":null}`,
 	} {
-		commit := parse(t, delivery("push", "", `{"commits":[{}],"repository":`+repository+`}`)).Commits[0]
+		commit := parse(t, delivery("push", "", `{"commits":[{}],"repository":`+repository+`}`)).Pushes[0].Announced()[0]
 		if commit.Owner != "acme" || commit.Project != "widget" {
 			t.Errorf("%s gave %s/%s", repository, commit.Owner, commit.Project)
 		}
 	}
 }
 
-func TestIgnored(t *testing.T) {
-	for _, test := range []struct{ event, body, want string }{
-		{"ping", `{"zen":"Hello."}`, "ping event"},
-		{"issues", `{"commits":7}`, "issues event"},
-		{"push", `{"ref":"refs/tags/v1","commits":[{"id":"a"}]}`, "tag push"},
-		{"push", `{"ref":"refs/notes/commits","commits":[{"id":"a"}]}`, "push to a ref that is not a branch"},
-		{"push", `{"ref":"refs/heads/old","deleted":true,"commits":[{"id":"a"}]}`, "deleted branch"},
-		{"push", `{"ref":"refs/heads/old","after":"00000000","commits":[{"id":"a"}]}`, "deleted branch"},
-		{"push", `{"ref":"refs/heads/main","commits":[{"id":"a","distinct":false}]}`, "push without new commits"},
-		{"push", `{"ref":"refs/heads/main","commits":null}`, "push without new commits"},
+func TestPushesWithoutCommits(t *testing.T) {
+	for _, body := range []string{
+		`{"ref":"refs/tags/v1","commits":[{"id":"a"}]}`,
+		`{"ref":"refs/notes/commits","commits":[{"id":"a"}]}`,
+		`{"ref":"refs/heads/old","deleted":true,"commits":[{"id":"a"}]}`,
+		`{"ref":"refs/heads/old","after":"00000000","commits":[{"id":"a"}]}`,
+		`{"ref":"refs/heads/main","commits":[{"id":"a","distinct":false}]}`,
+		`{"ref":"refs/heads/main","commits":null}`,
 	} {
-		if report := parse(t, delivery(test.event, "", test.body)); report.Ignored != test.want || len(report.Commits) > 0 {
-			t.Errorf("%s %s gave %+v", test.event, test.body, report)
+		if commits := parse(t, delivery("push", "", body)).Pushes[0].Announced(); len(commits) > 0 {
+			t.Errorf("%s gave %+v", body, commits)
 		}
 	}
 }
 
 func TestMalformed(t *testing.T) {
 	nameless := delivery("push", "", `{}`)
-	nameless.Header.Del(eventHeader)
+	nameless.Header.Del(headers.Event)
 	for want, delivery := range map[string]forge.Delivery{
 		"malformed JSON at byte 8":                 delivery("push", "", `{"ref":}`),
 		"unexpected end of JSON":                   delivery("ping", "", ``),

@@ -2,69 +2,62 @@ package github
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-// push holds only the fields that are announced, so that a change to any other
-// cannot fail a delivery. Each may be missing or null.
+// maxCommits is where GitHub cuts the list, without a word.
+const maxCommits = 2048
+
 type push struct {
-	Ref        string     `json:"ref"`
-	After      string     `json:"after"`
-	Deleted    bool       `json:"deleted"`
-	Repository repository `json:"repository"`
-	Commits    []*commit  `json:"commits"` // oldest first
+	envelope
+	Ref        string          `json:"ref"`
+	Before     string          `json:"before"`
+	After      string          `json:"after"`
+	Created    bool            `json:"created"`
+	Deleted    bool            `json:"deleted"`
+	Forced     *bool           `json:"forced"`
+	Compare    string          `json:"compare"`
+	Commits    []*forge.Commit `json:"commits"`
+	CompareURL string          `json:"compare_url"`   // Gitea's
+	Total      int             `json:"total_commits"` // Gitea's
 }
 
-type commit struct {
-	ID       string `json:"id"`
-	Distinct *bool  `json:"distinct"` // false if it was pushed before, to any branch
-	Message  string `json:"message"`
-	URL      string `json:"url"`
-	Author   struct {
-		Name     string `json:"name"`
-		Username string `json:"username"`
-		Email    string `json:"email"`
-	} `json:"author"`
-	forge.Changes
+func (body push) report(event string) forge.Report {
+	push := forge.Push{
+		Origin: body.origin(), Fork: body.Repository.Fork, Before: body.Before, After: body.After,
+		Created: body.Created, Deleted: body.Deleted, Total: body.Total, CompareURL: cmp.Or(body.Compare, body.CompareURL),
+	}
+	push.Kind, push.Name = forge.SplitRef(body.Ref)
+	push.URL = body.refURL(push.Name)
+	push.List(body.Commits)
+	push.Cut = push.Cut || (body.Total == 0 && len(body.Commits) >= maxCommits)
+	push.Forced = push.Rewound()
+	if body.Forced != nil {
+		push.Forced = *body.Forced
+	}
+	report := forge.Ignore(event)
+	report.Pushes = []forge.Push{push}
+	return report
 }
 
-func (push push) report() forge.Report {
-	branch, isBranch := strings.CutPrefix(push.Ref, "refs/heads/")
-	switch {
-	case strings.HasPrefix(push.Ref, "refs/tags/"):
-		return forge.Report{Ignored: "tag push"}
-	case !isBranch && strings.HasPrefix(push.Ref, "refs/"):
-		return forge.Report{Ignored: "push to a ref that is not a branch"}
-	case push.Deleted, push.After != "" && strings.Trim(push.After, "0") == "":
-		return forge.Report{Ignored: "deleted branch"}
-	}
+// refChange comes before or after the push that made or removed the ref.
+type refChange struct {
+	envelope
+	Ref  string `json:"ref"`
+	Type string `json:"ref_type"`
+	Hash string `json:"sha"` // Gitea's
+}
 
-	owner, project := push.Repository.names()
-	var commits []payload.Commit
-	for _, commit := range push.Commits {
-		if commit == nil || (commit.Distinct != nil && !*commit.Distinct) {
-			continue
-		}
-		commits = append(commits, payload.Commit{
-			Project: project,
-			Owner:   owner,
-			Fork:    push.Repository.Fork,
-			Author: payload.Author{
-				Name:  cmp.Or(commit.Author.Name, commit.Author.Username),
-				Email: payload.Optional(commit.Author.Email),
-			},
-			Branch:  payload.Optional(branch),
-			Commit:  payload.Revision(commit.ID),
-			Message: commit.Message,
-			URL:     payload.Optional(commit.URL),
-			Paths:   commit.Paths(),
-		})
+func (body refChange) report(event string) forge.Report {
+	if body.Type != payload.KindBranch && body.Type != payload.KindTag {
+		return forge.Ignore(event)
 	}
-	if len(commits) == 0 {
-		return forge.Report{Ignored: "push without new commits"}
+	_, name := forge.SplitRef(body.Ref)
+	push := forge.Push{
+		Origin: body.origin(), Kind: body.Type, Name: name, After: body.Hash,
+		Created: event == "create", Deleted: event == "delete", URL: body.refURL(name),
 	}
-	return forge.Report{Commits: commits}
+	return forge.Announce(event, push.RefChange(event))
 }

@@ -10,6 +10,7 @@ type repository struct {
 	Name     string `json:"name"`
 	FullName string `json:"full_name"`
 	Fork     bool   `json:"fork"`
+	URL      string `json:"html_url"`
 	Owner    struct {
 		Login string `json:"login"`
 		Name  string `json:"name"`

@@ -1,27 +1,24 @@
 package github
 
 import (
-	"crypto/rand"
 	"fmt"
+
+	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 )
 
 const samplePush = `{
   "ref": "refs/heads/main",
-  "after": "%[1]x",
+  "after": "%[1]s",
   "repository": {"name": "widget", "full_name": "acme/widget", "fork": false, "owner": {"login": "acme"}},
   "commits": [{
-    "id": "%[1]x",
+    "id": "%[1]s",
     "distinct": true,
     "message": "Try out the webhook",
-    "url": "https://example.org/acme/widget/commit/%[1]x",
+    "url": "https://example.org/acme/widget/commit/%[1]s",
     "author": {"name": "Ada Example", "email": "ada@example.org"}
   }]
 }
 `
 
-// SamplePush picks a random hash, or every sample after the first would be a duplicate.
-func (Forge) SamplePush() []byte {
-	hash := make([]byte, 20)
-	rand.Read(hash)
-	return fmt.Appendf(nil, samplePush, hash)
-}
+// SamplePush returns a push of one new commit.
+func (Forge) SamplePush() []byte { return fmt.Appendf(nil, samplePush, forge.SampleHash()) }
