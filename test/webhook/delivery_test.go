@@ -57,7 +57,7 @@ func TestWhatIsNotAnnounced(t *testing.T) {
 	expect(t, deliver(hub, "push", "1", body[:20]), 400, "malformed JSON")
 	expect(t, deliver(hub, "ping", "2", `{}`), 200, "ignored: ping event")
 	expect(t, deliver(hub, "issues", "3", `{}`), 200, "ignored: issues event")
-	expect(t, deliver(hub, "push", "4", strings.Replace(body, "heads", "tags", 1)), 200, "ignored: tag push")
+	expect(t, deliver(hub, "push", "4", strings.Replace(body, "heads", "notes", 1)), 200, "ignored: push event")
 	expectAnnounced(t, hub, "[]")
 
 	// A refused delivery has not used up its id.
@@ -99,16 +99,28 @@ func TestRefusalByTheHubIsNoSuccess(t *testing.T) {
 }
 
 func TestLargestPush(t *testing.T) {
+	t.Parallel()
 	const size, count = 25 << 20, 2048
 	hashes, commits := make([]string, count), make([]string, count)
 	for index := range count {
 		hashes[index] = fmt.Sprintf("%040x", index)
-		commits[index] = fmt.Sprintf(`{"id":%q,"message":%q}`, hashes[index], strings.Repeat("m", size/count-70))
+		commits[index] = fmt.Sprintf(`{"id":%q,"distinct":true,"message":"%s"}`, hashes[index], strings.Repeat("m", size/count-86))
 	}
 	body := pushOf(commits)
 	body += strings.Repeat(" ", size-len(body))
 
 	hub := harness.StartHub(t, withSecret)
 	expect(t, deliver(hub, "push", "1", body), 200, "published as seq 1")
-	expectAnnounced(t, hub, fmt.Sprint([][]string{hashes}))
+
+	// Decoding this much JSON again would take the race detector many seconds.
+	history := hub.History("#commits")
+	stored := strings.Split(string(history[0].Data), `"commit":"`)[1:]
+	if len(history) != 1 || len(stored) != count {
+		t.Fatalf("got %d events, the first with %d commits", len(history), len(stored))
+	}
+	for index, text := range stored {
+		if !strings.HasPrefix(text, hashes[index]) || !strings.Contains(text, `"truncated":{"total":null`) || len(text) < size/count {
+			t.Fatalf("commit %d is %.100s", index, text)
+		}
+	}
 }
