@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // The account that every hub of the harness has. It may do anything.
@@ -36,7 +38,11 @@ type Hub struct {
 // NewHub writes a config with the HTTP and FBI listeners, the account and the given tables.
 func NewHub(t testing.TB, tables string) *Hub {
 	t.Helper()
-	hub := &Hub{t: t, Directory: t.TempDir(), HTTPAddress: FreeAddress(t), FBIAddress: FreeAddress(t), TLSAddress: FreeAddress(t)}
+	// Unlike t.TempDir, this leaves room in a socket's path.
+	directory, err := os.MkdirTemp("", "hub")
+	Must(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(directory) })
+	hub := &Hub{t: t, Directory: directory, HTTPAddress: FreeAddress(t), FBIAddress: FreeAddress(t), TLSAddress: FreeAddress(t)}
 	hub.Configure(tables)
 	return hub
 }
@@ -147,7 +153,7 @@ type PluginStatus struct {
 // Plugin returns a plugin's status, or the zero value if the hub has no such plugin.
 func (hub *Hub) Plugin(name string) PluginStatus {
 	hub.t.Helper()
-	output, _ := hub.Run("status", "--json")
+	output := hub.status()
 	var status struct{ Plugins []PluginStatus }
 	if err := json.NewDecoder(strings.NewReader(output)).Decode(&status); err != nil {
 		hub.t.Fatalf("status printed %q: %v", output, err)
@@ -158,6 +164,21 @@ func (hub *Hub) Plugin(name string) PluginStatus {
 		}
 	}
 	return PluginStatus{}
+}
+
+// status asks the control socket itself where it can: tests poll, and a process for each poll would starve them.
+func (hub *Hub) status() string {
+	if socket, err := net.Dial("unix", filepath.Join(hub.Directory, "data", "control.sock")); err == nil {
+		defer func() { _ = socket.Close() }()
+		_ = socket.SetDeadline(time.Now().Add(Patience))
+		_, _ = io.WriteString(socket, "GET /control/status HTTP/1.0\r\n\r\n")
+		answer, _ := io.ReadAll(socket)
+		if _, body, found := strings.Cut(string(answer), "\r\n\r\n"); found {
+			return body
+		}
+	}
+	output, _ := hub.Run("status", "--json")
+	return output
 }
 
 // Response is an HTTP response, read whole.
