@@ -34,3 +34,12 @@ func Match(pattern, name string) bool {
 	}
 	return false
 }
+
+// IsPlugin reports whether a plugin can have the name, which is also part of a URL and of a path.
+func IsPlugin(name string) bool {
+	const longest = 63
+	foreign := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !strings.ContainsRune("_.-", r)
+	}
+	return name != "" && name[0] != '.' && name[0] != '-' && utf8.RuneCountInString(name) <= longest && !strings.ContainsFunc(name, foreign)
+}

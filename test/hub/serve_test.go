@@ -19,7 +19,10 @@ func shippedHub(t *testing.T) *harness.Hub {
 	shipped, err := os.ReadFile("../../config.toml")
 	harness.Must(t, err)
 	hub := harness.NewHub(t, "")
-	ports := strings.NewReplacer("127.0.0.1:5380", hub.HTTPAddress, "127.0.0.1:5348", hub.FBIAddress, "127.0.0.1:5349", hub.TLSAddress)
+	ports := strings.NewReplacer(
+		"127.0.0.1:33333", harness.FreeAddress(t),
+		"127.0.0.1:5380", hub.HTTPAddress, "127.0.0.1:5348", hub.FBIAddress, "127.0.0.1:5349", hub.TLSAddress,
+	)
 	harness.WriteFile(t, hub.ConfigPath(), ports.Replace(string(shipped)))
 	return hub
 }

@@ -28,6 +28,8 @@ func (config *Config) Succeed(running *Config) (waiting []settings.Problem, err 
 	keep("data_dir", &config.DataDir, &running.DataDir)
 	keep("tls", &config.TLS, &running.TLS)
 	keep("listen.fbi", &config.Listen.FBI, &running.Listen.FBI)
+	keep("listen.jstp", &config.Listen.JSTP, &running.Listen.JSTP)
+	keep("listen.bayeux", &config.Listen.Bayeux, &running.Listen.Bayeux)
 	if config.HTTP == nil || running.HTTP == nil {
 		keep("http", &config.HTTP, &running.HTTP)
 		return waiting, nil

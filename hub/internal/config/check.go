@@ -122,14 +122,11 @@ func (checker *checker) channels() {
 	}
 }
 
-// A plugin's name is also part of a URL and of a path.
-var pluginName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,62}$`)
-
 var sha256Digits = regexp.MustCompile(`^[0-9a-f]{64}$`)
 
 func (checker *checker) plugin(key, name string, builtins []string) {
 	plugin := checker.Plugins[name]
-	if !pluginName.MatchString(name) {
+	if !names.IsPlugin(name) {
 		checker.fail(key, "a plugin's name is up to 63 letters, digits and _ . -")
 	}
 	checker.claim(key, name)

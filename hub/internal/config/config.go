@@ -56,7 +56,27 @@ type TLS struct {
 
 // Listen holds the [listen.*] tables.
 type Listen struct {
-	FBI *FBI `setting:"fbi"`
+	FBI    *FBI    `setting:"fbi"`
+	JSTP   *JSTP   `setting:"jstp"`
+	Bayeux *Bayeux `setting:"bayeux"`
+}
+
+// JSTP is the [listen.jstp] table.
+type JSTP struct {
+	Address  string   `setting:"address"`
+	Gateways []string `setting:"gateways"` // each with its port, once checked
+}
+
+// Bayeux is the [listen.bayeux] table.
+type Bayeux struct {
+	PollTimeout    time.Duration `setting:"poll_timeout"`
+	SessionTimeout time.Duration `setting:"session_timeout"`
+	Sessions       int           `setting:"sessions"`
+}
+
+// SetDefaults fills in what a table may leave out.
+func (bayeux *Bayeux) SetDefaults() {
+	*bayeux = Bayeux{PollTimeout: 25 * time.Second, SessionTimeout: 30 * time.Second, Sessions: 10_000}
 }
 
 // FBI is the [listen.fbi] table. An empty address is not listened on.

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 )
 
-var builtins = []string{"irc", "shortener", "webhook"}
+var builtins = []string{"gitpoll", "irc", "shortener", "webhook"}
 
 func save(t *testing.T, directory, name, text string) string {
 	t.Helper()

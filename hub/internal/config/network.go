@@ -30,13 +30,7 @@ func (checker *checker) network() {
 			}
 		}
 	}
-	if fbi := checker.Listen.FBI; fbi != nil {
-		if *fbi == (FBI{}) {
-			fbi.Address = loopback
-		}
-		fbi.Address = checker.address("listen.fbi.address", fbi.Address, "5348")
-		fbi.TLSAddress = checker.address("listen.fbi.tls_address", fbi.TLSAddress, "5349")
-	}
+	checker.listeners()
 	if files := checker.TLS; files != nil {
 		if files.Cert == "" || files.Key == "" {
 			checker.fail("tls", "needs both cert and key; leave the table out for a self-signed certificate")
@@ -53,8 +47,18 @@ func (checker *checker) network() {
 	}
 }
 
-// address checks an address to listen on, and adds the port if it is left out.
+// address checks an address to listen on.
 func (checker *checker) address(key, address, defaultPort string) string {
+	address = checker.hostPort(key, address, defaultPort)
+	if other, taken := checker.ports[address]; taken && address != "" && !strings.HasSuffix(address, ":0") {
+		checker.fail(key, "%s is already used by %s", address, other)
+	}
+	checker.ports[address] = key
+	return address
+}
+
+// hostPort checks an address, and adds the port if it is left out.
+func (checker *checker) hostPort(key, address, defaultPort string) string {
 	address = strings.TrimSpace(address)
 	if address == "" {
 		return ""
@@ -69,12 +73,7 @@ func (checker *checker) address(key, address, defaultPort string) string {
 		checker.fail(key, "%q is not an address such as %q", address, net.JoinHostPort(loopback, defaultPort))
 		return address
 	}
-	address = net.JoinHostPort(host, port)
-	if other, taken := checker.ports[address]; taken && port != "0" {
-		checker.fail(key, "%s is already used by %s", address, other)
-	}
-	checker.ports[address] = key
-	return address
+	return net.JoinHostPort(host, port)
 }
 
 func isNumber(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }

@@ -32,7 +32,7 @@ func (config *Config) Policy() router.Policy {
 	}
 	for name, account := range config.Accounts {
 		policy.Accounts[names.Fold(name)] = router.Account{
-			Name: name, Secret: account.Secret, SecretHash: account.SecretHash, Rights: account.Rights(),
+			Name: name, Secret: account.Secret, SecretHash: account.SecretHash, Rights: account.Rights(), Admin: account.Admin,
 		}
 	}
 	for _, name := range []string{payload.Commits, payload.MailingList, payload.Forge} {

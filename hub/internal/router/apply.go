@@ -22,7 +22,7 @@ func (router *Router) Apply(policy Policy) {
 		case next.role != member:
 			continue
 		case exists && account.sameSecret(next.account):
-			next = *memberIdentity(next.name, account, &policy)
+			next.enrol(account, &policy)
 		default:
 			next.rights, next.account = Rights{}, Account{}
 			expelled = append(expelled, session)

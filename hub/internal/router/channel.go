@@ -106,21 +106,6 @@ func (channel *channel) audience(seq uint64) []*subscription {
 	return channel.snapshot
 }
 
-// fanOut delivers a batch, and returns the signal of a congested subscriber if there is one.
-func (channel *channel) fanOut(batch *Batch) (congested <-chan struct{}) {
-	for _, subscription := range channel.audience(batch.Events[len(batch.Events)-1].Seq) {
-		session := subscription.session
-		session.gate.Lock()
-		if subscription.channel != nil {
-			if signal := session.peer.Deliver(batch); signal != nil {
-				congested = signal
-			}
-		}
-		session.gate.Unlock()
-	}
-	return congested
-}
-
 // position returns the head, and a signal of its next move.
 func (channel *channel) position() (uint64, <-chan struct{}) {
 	if channel == nil {

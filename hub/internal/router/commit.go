@@ -44,7 +44,7 @@ func (session *Session) publishSlowly(publication *Publication, event Event) err
 		if err == nil && !receipt.Duplicate {
 			batch := newBatch(write.Event)
 			// Congestion is not waited for: this goroutine is everyone's.
-			session.router.lookup(write.Channel).fanOut(batch)
+			session.router.fanOut(write.Channel, session.router.lookup(write.Channel), batch)
 			batch.release()
 		}
 		if err != nil || pending.Ack != nil {

@@ -9,45 +9,74 @@ import (
 type Event struct {
 	Origin string
 	Target string // as the publisher spelled it
-	Data   []byte // valid JSON without a line feed
+	Data   []byte // valid JSON without a line break; nil for a signal
 	Extra  []byte // the publisher's other keys, as JSON members that each start with a comma
 	Seq    uint64 // 0 unless it was kept
 	Time   time.Time
+	Native *Native
+}
+
+// Native is what the publisher's protocol says beyond the payload, for others
+// who speak it. It is not stored, and never changes once it is published.
+type Native struct {
+	Protocol string
+	Data     []byte
 }
 
 // Format is one wire encoding. Its address is its identity.
 type Format struct {
-	Append func(buffer []byte, events []Event) []byte
+	// Append gets the batch's As if Spelled is set, and else "".
+	Append  func(buffer []byte, events []Event, as string) []byte
+	Spelled bool
 }
 
-// SharedSize is the length from which an encoding is never reused, so that
-// queues may hold on to it instead of each making a copy.
-const SharedSize = 256 << 10
+const (
+	// SharedSize is the length from which an encoding is never reused, so that
+	// queues may hold on to it instead of each making a copy.
+	SharedSize = 256 << 10
+	// maxEncodings bounds what subscribers can cost by spelling a name in many ways.
+	maxEncodings = 8
+)
 
 // Batch is a run of events for one target. It and all its bytes are valid only
 // during Deliver, except for an encoding of SharedSize or more.
 type Batch struct {
-	Events    []Event
-	encodings []encoding
+	Events []Event
+	// As is the target as the subscriber at hand spelled it, as far as it did.
+	As string
+
+	encodings [maxEncodings]encoding
+	encoded   int
 }
 
 type encoding struct {
 	format *Format
+	as     string
 	bytes  []byte
 }
 
 // Encode returns the batch in a format, encoding it once for all subscribers.
 func (batch *Batch) Encode(format *Format) []byte {
-	for index := range batch.encodings {
-		if found := &batch.encodings[index]; found.format == format {
-			if len(found.bytes) == 0 {
-				found.bytes = format.Append(found.bytes, batch.Events)
-			}
+	as := ""
+	if format.Spelled {
+		as = batch.As
+	}
+	for index := range batch.encoded {
+		if found := &batch.encodings[index]; found.format == format && found.as == as {
 			return found.bytes
 		}
 	}
-	batch.encodings = append(batch.encodings, encoding{format: format})
-	return batch.Encode(format)
+	batch.encoded = min(batch.encoded+1, maxEncodings)
+	slot := &batch.encodings[batch.encoded-1]
+	slot.clear()
+	slot.format, slot.as, slot.bytes = format, as, format.Append(slot.bytes, batch.Events, as)
+	return slot.bytes
+}
+
+func (encoding *encoding) clear() {
+	if encoding.bytes = encoding.bytes[:0]; cap(encoding.bytes) >= SharedSize {
+		encoding.bytes = nil
+	}
 }
 
 var batches = sync.Pool{New: func() any { return new(Batch) }}
@@ -60,13 +89,9 @@ func newBatch(events ...Event) *Batch {
 
 func (batch *Batch) release() {
 	clear(batch.Events)
-	batch.Events = batch.Events[:0]
-	for index := range batch.encodings {
-		if used := &batch.encodings[index]; len(used.bytes) >= SharedSize {
-			used.bytes = nil
-		} else {
-			used.bytes = used.bytes[:0]
-		}
+	for index := range batch.encoded {
+		batch.encodings[index].clear()
 	}
+	batch.Events, batch.As, batch.encoded = batch.Events[:0], "", 0
 	batches.Put(batch)
 }

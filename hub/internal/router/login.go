@@ -18,7 +18,14 @@ const (
 )
 
 // Login makes a guest's session an account's, under the name NAME or NAME/anything.
-func (session *Session) Login(user, secret string) error {
+func (session *Session) Login(user, secret string) error { return session.login(user, secret, "") }
+
+// LoginShared is Login for protocols whose clients carry an account's name without holding it.
+func (session *Session) LoginShared(user, secret string) error {
+	return session.login(user, secret, session.Name())
+}
+
+func (session *Session) login(user, secret, handle string) error {
 	if !session.IsGuest() {
 		return Errorf(BadRequest, "already logged in as %q", session.Name())
 	}
@@ -39,7 +46,9 @@ func (session *Session) Login(user, secret string) error {
 	// The config may have changed while the secret was being hashed.
 	policy := router.policy.Load()
 	if current := policy.Accounts[key]; accepted && current.sameSecret(account) {
-		return session.assume(memberIdentity(current.Name+user[len(name):], current, policy))
+		next := identity{name: current.Name + user[len(name):], handle: handle}
+		next.enrol(current, policy)
+		return session.assume(&next)
 	}
 	if session.failedLogins++; session.failedLogins >= maxFailedLogins {
 		return Fatalf(Unauthorized, "wrong user or secret, %d times", maxFailedLogins)
@@ -47,8 +56,9 @@ func (session *Session) Login(user, secret string) error {
 	return Errorf(Unauthorized, "wrong user or secret")
 }
 
-func memberIdentity(name string, account Account, policy *Policy) *identity {
-	return &identity{name: name, role: member, account: account, rights: account.Rights.with(policy.Guests)}
+// enrol is for an identity that is not in use yet.
+func (identity *identity) enrol(account Account, policy *Policy) {
+	identity.role, identity.account, identity.rights = member, account, account.Rights.with(policy.Guests)
 }
 
 func (account Account) sameSecret(other Account) bool {

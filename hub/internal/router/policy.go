@@ -16,6 +16,7 @@ type Account struct {
 	Secret     string
 	SecretHash string // bcrypt, in place of Secret
 	Rights     Rights
+	Admin      bool
 }
 
 // Kept is a channel that stands in the config.

@@ -28,7 +28,8 @@ type Publication struct {
 	// Data and Extra are as in Event. They must stay untouched until the next Flush.
 	Data, Extra []byte
 	// Ack, unless nil, asks for a call of Settled, and is the listener's own.
-	Ack any
+	Ack    any
+	Native *Native
 
 	Key         string
 	ElementKeys []string
@@ -59,13 +60,16 @@ func (session *Session) Publish(publication *Publication) error {
 		}
 	}
 	size := len(publication.Data) + len(publication.Extra)
+	if len(publication.Data) == 0 {
+		return Errorf(BadRequest, "a publish needs a payload")
+	}
 	if size > route.limit {
 		return Errorf(TooLarge, "the payload has %d bytes, and the limit is %d", size, route.limit)
 	}
 	if route.repliesOnly && isCommand(publication.Data) {
 		return Errorf(Forbidden, "a payload with a command key on %s needs the right to publish on %s", payload.IRC, payload.Commands)
 	}
-	event := Event{Origin: route.origin, Target: publication.Target, Data: publication.Data, Extra: publication.Extra}
+	event := Event{Origin: route.origin, Target: publication.Target, Data: publication.Data, Extra: publication.Extra, Native: publication.Native}
 	if route.kept || len(route.enrichers) > 0 || publication.needsStore() {
 		return session.publishSlowly(publication, event)
 	}
@@ -137,16 +141,19 @@ func (session *Session) send() {
 	}
 	var congested <-chan struct{}
 	if component := session.route.component; component != nil {
-		congested = component.peer.Deliver(batch)
+		congested = component.deliver(batch, component.Name(), nil)
 	} else {
-		congested = session.route.channel.fanOut(batch)
+		congested = session.router.fanOut(session.route.key, session.route.channel, batch)
 	}
 	batch.release()
 	for index := range session.acknowledged {
 		session.peer.Settled(&session.acknowledged[index], Receipt{}, nil)
 	}
 	session.batch, session.batchBytes, session.acknowledged = nil, 0, nil
+	stall(congested)
+}
 
+func stall(congested <-chan struct{}) {
 	if congested != nil {
 		select {
 		case <-congested:

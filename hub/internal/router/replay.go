@@ -69,7 +69,7 @@ func (session *Session) deliverPage(replay *replay, page Page) (done bool) {
 	}
 	if len(page.Events) > 0 {
 		batch := newBatch(page.Events...)
-		session.peer.Deliver(batch)
+		session.deliver(batch, replay.subscription.name, nil)
 		batch.release()
 	}
 	replay.after = page.After + uint64(len(page.Events))

@@ -5,7 +5,7 @@
 // There is no dispatcher. An event is routed on its publisher's goroutine or,
 // if it must commit first, on the store's.
 //
-// Lock order: Session.gate, Router.mutex, channel.mutex.
+// Lock order: Session.gate, Router.mutex, channel.mutex. The wildcards' lock comes after the gate.
 package router
 
 import (
@@ -21,6 +21,7 @@ type Router struct {
 	store     Store
 	policy    atomic.Pointer[Policy]
 	enrichers atomic.Pointer[[]*enricher]
+	wildcards wildcards
 	hashing   chan struct{} // bounds the processors that logins can occupy
 
 	mutex      sync.RWMutex

@@ -1,6 +1,7 @@
 package router
 
 import (
+	"cmp"
 	"fmt"
 	"sync"
 	"sync/atomic"
@@ -52,6 +53,8 @@ type Session struct {
 	// exactly where a subscription's events begin or end.
 	gate          sync.Mutex
 	subscriptions map[string]*subscription
+	watches       map[string]*watch
+	wildcards     int // how many of them are not literal
 
 	failedLogins int
 	route        route
@@ -76,10 +79,16 @@ type identity struct {
 	role    role
 	account Account
 	rights  Rights
+	handle  string // what it holds in place of a name that it shares with other logins
 }
 
+// held is the name by which the session is reached.
+func (identity *identity) held() string { return names.Fold(cmp.Or(identity.handle, identity.name)) }
+
 // announced reports whether others are told of this session.
-func (identity *identity) announced() bool { return identity.role == member || identity.role == plugin }
+func (identity *identity) announced() bool {
+	return (identity.role == member && identity.handle == "") || identity.role == plugin
+}
 
 // Connect opens a guest's session.
 func (router *Router) Connect(peer Peer, protocol string) (*Session, error) {
@@ -120,12 +129,12 @@ func (router *Router) open(peer Peer, protocol string, identity identity) (*Sess
 
 // assume takes a name and gives up the last one. The caller holds the router's lock.
 func (session *Session) assume(next *identity) error {
-	components, key := session.router.components, names.Fold(next.name)
-	if components[key] != nil {
+	components, key := session.router.components, next.held()
+	if holder := components[key]; holder != nil && holder != session {
 		return Errorf(NameTaken, "%q is already connected; log in as %q to have a second connection", next.name, next.name+"/2")
 	}
 	if last := session.identity.Swap(next); last != nil {
-		delete(components, names.Fold(last.name))
+		delete(components, last.held())
 	}
 	components[key] = session
 	return nil
@@ -136,6 +145,15 @@ func (session *Session) Name() string { return session.identity.Load().name }
 
 // IsGuest reports whether the session has yet to log in. Any goroutine may call it.
 func (session *Session) IsGuest() bool { return session.identity.Load().role == guest }
+
+// IsAdmin reports whether the session is an admin account's or the operator's. Any goroutine may call it.
+func (session *Session) IsAdmin() bool {
+	identity := session.identity.Load()
+	return identity.account.Admin || identity.role == operator
+}
+
+// Rights returns those in force. Any goroutine may call it.
+func (session *Session) Rights() Rights { return session.identity.Load().rights }
 
 // PacketLimit is the size of the largest packet that the session may send.
 func (session *Session) PacketLimit() int {
@@ -149,13 +167,14 @@ func (session *Session) PacketLimit() int {
 // Close settles what was published, frees the name and leaves every channel.
 func (session *Session) Close() {
 	session.Settle()
-	router, key := session.router, names.Fold(session.Name())
+	router, key := session.router, session.identity.Load().held()
 	router.mutex.Lock()
 	delete(router.sessions, session)
 	if router.components[key] == session {
 		delete(router.components, key)
 	}
 	router.mutex.Unlock()
+	session.unwatchAll()
 	session.Unsubscribe(session.Subscriptions(), nil)
 }
 

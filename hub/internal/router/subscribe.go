@@ -94,11 +94,16 @@ func (session *Session) admit(name, key string) error {
 	if err := session.mayRead(name, key); err != nil {
 		return err
 	}
+	return session.checkRoom(name)
+}
+
+// checkRoom needs the gate.
+func (session *Session) checkRoom(name string) error {
 	limit := session.router.Limits().Subscriptions
 	if session.IsGuest() {
 		limit = min(limit, guestSubscriptions)
 	}
-	if len(session.subscriptions) >= limit {
+	if len(session.subscriptions)+session.wildcards >= limit {
 		return Errorf(TooMany, "cannot subscribe to %s: the limit is %d channels", name, limit)
 	}
 	return nil

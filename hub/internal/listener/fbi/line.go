@@ -48,7 +48,7 @@ func publishLine(target string, data []byte) line {
 	return newLine("publish", "").with("target", target).withRaw("data", data)
 }
 
-var format = &router.Format{Append: func(buffer []byte, events []router.Event) []byte {
+var format = &router.Format{Append: func(buffer []byte, events []router.Event, _ string) []byte {
 	var head []byte
 	for index := range events {
 		event := &events[index]
