@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 	"github.com/fbihub/fbihub/hub/internal/transport"
@@ -37,6 +38,12 @@ func (server *Server) publicRoutes() http.Handler {
 				fbi.Serve(server.connections, server.router, server.router.Connect, link)
 			}
 		}))
+	}
+	if settings := server.config.Load().Listen.Bayeux; settings != nil {
+		server.bayeux = bayeux.New(server.connections, server.router, *settings, server.origins)
+		server.workers.Go(server.bayeux.Wait)
+		routes.HandleFunc(bayeux.Path, server.upgrading(server.bayeux.ServeHTTP))
+		routes.HandleFunc(bayeux.Path+"/", server.upgrading(server.bayeux.ServeHTTP))
 	}
 	return routes
 }

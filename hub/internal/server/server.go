@@ -15,6 +15,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
@@ -40,6 +41,7 @@ type Server struct {
 	supervisor *supervisor.Supervisor
 	public     *http.Server
 	private    *http.Server
+	bayeux     *bayeux.Listener // nil unless it is served
 
 	connections     context.Context // ends when clients are to be sent away
 	endConnections  context.CancelFunc
@@ -123,6 +125,9 @@ func (server *Server) Stop() error {
 		if key != httpPort && key != controlPort {
 			_ = port.Close()
 		}
+	}
+	if server.bayeux != nil {
+		server.bayeux.ReleasePolls()
 	}
 	shutDown(server.public)
 	server.supervisor.Stop()
