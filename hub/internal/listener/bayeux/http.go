@@ -16,7 +16,7 @@ import (
 // throttleDelay slows a draft client that has lost its session, since it retries at once whatever it is advised.
 const throttleDelay = 2 * time.Second
 
-var callbackName = regexp.MustCompile(`^[A-Za-z_$][\w$]{0,127}(\.[A-Za-z_$][\w$]{0,127}){0,15}$`)
+var callbackName = regexp.MustCompile(`^[A-Za-z_$][\w$]*(\.[A-Za-z_$][\w$]*)*$`)
 
 func (listener *Listener) ServeHTTP(writer http.ResponseWriter, request *http.Request) {
 	if strings.EqualFold(request.Header.Get("Upgrade"), "websocket") {
