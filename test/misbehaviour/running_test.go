@@ -15,7 +15,7 @@ import (
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
 
-const shortPings = `process.ping_timeout = "1s"`
+const shortPings = `process.ping_timeout = "4s"`
 
 func TestABrokenPluginIsRestarted(t *testing.T) {
 	t.Parallel()

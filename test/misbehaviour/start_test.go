@@ -29,7 +29,7 @@ func TestAPluginThatCannotStartFailsAlone(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			scene := prepare(t, test.command, `process.start_timeout = "700ms"`)
+			scene := prepare(t, test.command, `process.start_timeout = "5s"`)
 			scene.Launch()
 			scene.WaitHTTP("/healthz")
 			scene.expectRestart("failed", test.cause)

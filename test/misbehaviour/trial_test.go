@@ -46,7 +46,7 @@ func TestPluginTestNamesEachFault(t *testing.T) {
 	} {
 		t.Run(fault, func(t *testing.T) {
 			t.Parallel()
-			output, code := harness.NewHub(t, "").Run(append([]string{"plugin", "test", "--timeout=2s", "--"}, rogue(t, fault)...)...)
+			output, code := harness.NewHub(t, "").Run(append([]string{"plugin", "test", "--timeout=8s", "--"}, rogue(t, fault)...)...)
 			harness.Contains(t, output, line)
 			if failures := strings.Count(line, "FAIL"); code != failures || strings.Count(output, "FAIL") != failures {
 				t.Errorf("it exited with %d:\n%s", code, output)

@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net/http"
 	"os"
+	"time"
 
 	"golang.org/x/sync/semaphore"
 )
@@ -20,6 +21,7 @@ const (
 	smallBodyBytes = 256 << 10
 	spooledBodies  = 64
 	loadedBodies   = 2
+	discardTimeout = 5 * time.Second
 )
 
 type bodies struct {
@@ -69,6 +71,15 @@ func (bodies *bodies) read(writer http.ResponseWriter, request *http.Request, li
 		return nil, nil, refuseBody(err)
 	}
 	return body, func() { bodies.loaded.Release(1) }, nil
+}
+
+// discardBody reads what is left of a refused body, within bounds. Closing over
+// unread input resets the connection, and the sender would never see why.
+func discardBody(writer http.ResponseWriter, request *http.Request, limit int) {
+	if request.Header.Get("Expect") == "" && request.ContentLength <= 2*int64(limit) {
+		_ = http.NewResponseController(writer).SetReadDeadline(time.Now().Add(discardTimeout))
+		_, _ = io.CopyN(io.Discard, request.Body, 2*int64(limit))
+	}
 }
 
 func acquire(ctx context.Context, places *semaphore.Weighted) bool {

@@ -39,6 +39,7 @@ func (supervisor *Supervisor) Handler(fromOperator bool) http.Handler {
 		}
 		body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
 		if refusal != nil {
+			discardBody(writer, request, supervisor.router.Limits().Packet)
 			http.Error(writer, refusal.message, refusal.status)
 			return
 		}
