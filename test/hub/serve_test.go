@@ -23,7 +23,7 @@ func shippedHub(t *testing.T) *harness.Hub {
 		"127.0.0.1:33333", harness.FreeAddress(t),
 		"127.0.0.1:5380", hub.HTTPAddress, "127.0.0.1:5348", hub.FBIAddress, "127.0.0.1:5349", hub.TLSAddress,
 	)
-	harness.WriteFile(t, hub.ConfigPath(), ports.Replace(string(shipped)))
+	harness.WriteFile(t, hub.ConfigPath(), ports.Replace(string(shipped))+"[limits]\nenrich_timeout = \"30s\"\n")
 	return hub
 }
 

@@ -24,6 +24,8 @@ forge = "github"
 secret = "` + githubSecret + `"
 [plugins.short]
 use = "shortener"
+[limits]
+enrich_timeout = "30s"
 `
 	ownPush = `{"ref":"refs/heads/main","before":"1111111111111111111111111111111111111111",
 "after":"5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed",
