@@ -37,6 +37,14 @@ func (remote *remote) addFlags(command *cobra.Command) {
 	}
 }
 
+func (remote *remote) secret() (string, error) {
+	secret := os.Getenv(secretVariable)
+	if remote.user != "" && secret == "" {
+		return "", fmt.Errorf("--user needs its secret in the environment variable %s", secretVariable)
+	}
+	return secret, nil
+}
+
 func (program *program) connect(ctx context.Context, remote remote) (*client.Client, error) {
 	if remote.address == "" {
 		hub, err := program.control()
@@ -45,10 +53,11 @@ func (program *program) connect(ctx context.Context, remote remote) (*client.Cli
 		}
 		return client.Dial(ctx, client.Options{Dial: hub.DialFBI})
 	}
-	options := client.Options{Address: remote.address, User: remote.user, Secret: os.Getenv(secretVariable)}
-	if remote.user != "" && options.Secret == "" {
-		return nil, fmt.Errorf("--user needs its secret in the environment variable %s", secretVariable)
+	secret, err := remote.secret()
+	if err != nil {
+		return nil, err
 	}
+	options := client.Options{Address: remote.address, User: remote.user, Secret: secret}
 	port := "5348"
 	if remote.secure || remote.caFile != "" {
 		options.TLS, port = &tls.Config{MinVersion: tls.VersionTLS12}, "5349"

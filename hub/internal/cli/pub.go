@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,15 +23,19 @@ func (program *program) pubCommand() *cobra.Command {
 	var remote remote
 	command := &cobra.Command{
 		Use:   "pub TARGET [JSON]",
-		Short: "Publish a payload to a channel or component",
+		Short: "Publish a payload to a channel, a component or a jstp:// URL",
 		Long:  "Publish a JSON payload, from the argument or else from standard input, and wait\nuntil the hub has accepted it.",
 		Example: `  fbihub pub '#deploys' '{"version":"1.4"}'
-  fbihub pub '#commits' < commits.json`,
+  fbihub pub '#commits' < commits.json
+  FBIHUB_SECRET=... fbihub pub jstp://localhost/ci/linux '"passed"' --user alice`,
 		Args: cobra.MatchAll(needsTarget, cobra.MaximumNArgs(2)),
 		RunE: action(func(ctx context.Context, arguments []string) error {
 			data, err := payloadOf(ctx, arguments[1:])
 			if err != nil {
 				return err
+			}
+			if isJSTP(arguments[0]) {
+				return postJSTP(ctx, arguments[0], remote, data)
 			}
 			hub, err := program.connect(ctx, remote)
 			if err != nil {
@@ -45,6 +50,17 @@ func (program *program) pubCommand() *cobra.Command {
 		}),
 	}
 	remote.addFlags(command)
+	checkFlags := command.PreRunE
+	command.PreRunE = func(command *cobra.Command, arguments []string) error {
+		if !isJSTP(arguments[0]) {
+			return checkFlags(command, arguments)
+		}
+		if remote.address != "" || remote.secure || remote.caFile != "" {
+			return errors.New("--address, --tls and --ca do not go with a jstp:// URL")
+		}
+		_, _, err := parseJSTP(arguments[0])
+		return err
+	}
 	return command
 }
 

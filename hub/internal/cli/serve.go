@@ -106,7 +106,9 @@ func (program *program) banner(status control.Status) string {
 	return text + fmt.Sprintf("  %[1]s sub '#commits'   # show the commits, and wait for more\n  %[1]s status\n\n", call)
 }
 
-var listenerLabels = map[string]string{"http.address": "HTTP", "listen.fbi.address": "FBI", "listen.fbi.tls_address": "FBI, TLS"}
+var listenerLabels = map[string]string{
+	"http.address": "HTTP", "listen.fbi.address": "FBI", "listen.fbi.tls_address": "FBI, TLS", "listen.jstp.address": "JSTP",
+}
 
 func describeListeners(status control.Status) string {
 	var text strings.Builder

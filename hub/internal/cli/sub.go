@@ -23,6 +23,7 @@ func (program *program) subCommand() *cobra.Command {
 		since, last    uint64
 		count          uint
 		asJSON, asText bool
+		asNotation     bool
 	)
 	command := &cobra.Command{
 		Use:   "sub CHANNEL...",
@@ -48,7 +49,9 @@ func (program *program) subCommand() *cobra.Command {
 			return err
 		}
 		show := showJSON
-		if asText || (!asJSON && term.IsTerminal(int(os.Stdout.Fd()))) {
+		if asNotation {
+			show = showNotation
+		} else if asText || (!asJSON && term.IsTerminal(int(os.Stdout.Fd()))) {
 			show = showText
 		}
 		return follow(ctx, hub, count, show)
@@ -59,8 +62,9 @@ func (program *program) subCommand() *cobra.Command {
 	flags.UintVarP(&count, "count", "n", 0, "exit after `N` events")
 	flags.BoolVar(&asJSON, "json", false, "print JSON lines")
 	flags.BoolVar(&asText, "text", false, "print readable lines")
+	flags.BoolVar(&asNotation, "notation", false, "print JSTP's HTTP-like notation")
 	command.MarkFlagsMutuallyExclusive("since", "last")
-	command.MarkFlagsMutuallyExclusive("json", "text")
+	command.MarkFlagsMutuallyExclusive("json", "text", "notation")
 	remote.addFlags(command)
 	return command
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
+	"github.com/fbihub/fbihub/hub/internal/listener/jstp"
 	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/settings"
 )
@@ -18,6 +19,7 @@ const (
 	httpPort    = "http.address"
 	fbiPort     = "listen.fbi.address"
 	fbiTLSPort  = "listen.fbi.tls_address"
+	jstpPort    = "listen.jstp.address"
 	controlPort = "control"
 )
 
@@ -28,6 +30,9 @@ func addresses(settings *config.Config) map[string]string {
 	}
 	if fbi := settings.Listen.FBI; fbi != nil {
 		addresses[fbiPort], addresses[fbiTLSPort] = fbi.Address, fbi.TLSAddress
+	}
+	if jstp := settings.Listen.JSTP; jstp != nil {
+		addresses[jstpPort] = jstp.Address
 	}
 	return addresses
 }
@@ -75,10 +80,24 @@ func (server *Server) serve() {
 				_ = server.public.Serve(port)
 			case controlPort:
 				_ = server.private.Serve(port)
+			case jstpPort:
+				transport.Accept(port, server.serveJSTP)
 			default:
 				transport.Accept(port, func(connection net.Conn) { server.serveFBI(connection, server.router.Connect) })
 			}
 		})
+	}
+}
+
+func (server *Server) serveJSTP(connection net.Conn) {
+	settings := server.config.Load()
+	var origins []string
+	if settings.HTTP != nil {
+		origins = settings.HTTP.Sites()
+	}
+	if link, err := transport.NewStreamOrWebSocket(server.connections, connection, origins); err == nil {
+		listener := jstp.Listener{Router: server.router, Gateways: settings.Listen.JSTP.Gateways}
+		listener.Serve(server.connections, link, connection.LocalAddr())
 	}
 }
 

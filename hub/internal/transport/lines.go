@@ -22,7 +22,7 @@ func (stream *stream) Receive(handler Handler) error {
 	defer buffer.release()
 	for first := true; ; {
 		scanned := len(buffer.bytes)
-		count, readErr := stream.connection.Read(buffer.room())
+		count, readErr := stream.input.Read(buffer.room())
 		buffer.bytes = buffer.bytes[:scanned+count]
 		if errors.Is(readErr, io.EOF) {
 			// A script may leave the line feed off its last packet.

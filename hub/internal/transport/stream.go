@@ -19,6 +19,7 @@ const (
 // stream is a Connection of lines, over TCP, TLS or a Unix socket.
 type stream struct {
 	connection  net.Conn
+	input       io.Reader // the connection, after any bytes that were read to tell its kind
 	outbox      Outbox
 	direct      directWriter
 	interrupted atomic.Bool
@@ -26,18 +27,29 @@ type stream struct {
 
 // NewStream wraps a connection, completing its TLS handshake if it has one.
 func NewStream(ctx context.Context, connection net.Conn) (Connection, error) {
+	if err := handshake(ctx, connection); err != nil {
+		return nil, err
+	}
+	return newStream(connection, connection), nil
+}
+
+func handshake(ctx context.Context, connection net.Conn) error {
 	if secure, ok := connection.(*tls.Conn); ok {
 		ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
 		defer cancel()
 		if err := secure.HandshakeContext(ctx); err != nil {
 			_ = connection.Close()
-			return nil, err
+			return err
 		}
 	}
-	stream := &stream{connection: connection}
+	return nil
+}
+
+func newStream(connection net.Conn, input io.Reader) *stream {
+	stream := &stream{connection: connection, input: input}
 	stream.outbox.sink = stream
 	stream.direct.attach(connection)
-	return stream, nil
+	return stream
 }
 
 func (stream *stream) Outbox() *Outbox { return &stream.outbox }

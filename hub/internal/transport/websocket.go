@@ -37,6 +37,10 @@ func AcceptWebSocket(writer http.ResponseWriter, request *http.Request, origins 
 	if err != nil {
 		return nil, err
 	}
+	return newWebSocket(connection), nil
+}
+
+func newWebSocket(connection *websocket.Conn) *webSocket {
 	// The limit is applied in read, which can say why it hangs up.
 	connection.SetReadLimit(-1)
 	socket := &webSocket{connection: connection, interrupted: make(chan struct{})}
@@ -44,7 +48,7 @@ func AcceptWebSocket(writer http.ResponseWriter, request *http.Request, origins 
 	socket.interrupt = sync.OnceFunc(func() { close(socket.interrupted) })
 	socket.outbox.sink = socket
 	socket.workers.Go(socket.keepAlive)
-	return socket, nil
+	return socket
 }
 
 func (socket *webSocket) Outbox() *Outbox { return &socket.outbox }
