@@ -3,11 +3,13 @@
 package interop_test
 
 import (
+	"bufio"
 	"fmt"
 	"net"
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
@@ -44,6 +46,36 @@ func TestJSTPCallbackGetsItsAnswer(t *testing.T) {
 	_, port := startJSTPHub(t)
 	for _, transport := range []string{"tcp", "ws"} {
 		harness.Spawn(t, exec.Command("node", "jstp/get.mjs", port, transport)).WaitLog("got #commits")
+	}
+}
+
+func TestJSTPClientAnswersAndDoesNotLoop(t *testing.T) {
+	t.Parallel()
+	hub, port := startJSTPHub(t)
+	peer, err := net.Dial("tcp", "127.0.0.1:"+port)
+	harness.Must(t, err)
+	t.Cleanup(func() { _ = peer.Close() })
+	harness.Must(t, peer.SetDeadline(time.Now().Add(harness.Patience)))
+	lines := bufio.NewScanner(peer)
+	exchange := func(headers, want string) {
+		t.Helper()
+		_, err := fmt.Fprintf(peer, `{"protocol":["JSTP","0.4"],"timestamp":5,%s}`+"\n", headers)
+		harness.Must(t, err)
+		if want != "" {
+			lines.Scan()
+			harness.Contains(t, lines.Text(), want)
+		}
+	}
+	exchange(`"method":"BIND","endpoint":{"method":"BIND","resource":["a"]}`, "")
+	exchange(`"method":"GET","resource":["$hub","channels"]`, `"#a"`)
+	harness.Spawn(t, exec.Command("node", "jstp/serve.mjs", port))
+	lines.Scan()
+	fbi := hub.Login("#a")
+	exchange(`"method":"BIND","endpoint":{"method":"POST","resource":["a"]}`, "")
+	exchange(`"method":"POST","resource":["a"],"body":{"n": 1.0}`, `"POST"`)
+	exchange(`"method":"GET","resource":["a"],"token":["id"]`, `"body":"served"`)
+	if events := fbi.Events(); len(events) != 1 {
+		t.Fatalf("want the POST once, got %d", len(events))
 	}
 }
 
