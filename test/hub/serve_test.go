@@ -20,7 +20,7 @@ func shippedHub(t *testing.T) *harness.Hub {
 	harness.Must(t, err)
 	hub := harness.NewHub(t, "")
 	ports := strings.NewReplacer(
-		"127.0.0.1:33333", harness.FreeAddress(t),
+		"127.0.0.1:33333", harness.FreeAddress(t), "127.0.0.1:10817", harness.FreeAddress(t), "127.0.0.1:10818", harness.FreeAddress(t),
 		"127.0.0.1:5380", hub.HTTPAddress, "127.0.0.1:5348", hub.FBIAddress, "127.0.0.1:5349", hub.TLSAddress,
 	)
 	harness.WriteFile(t, hub.ConfigPath(), ports.Replace(string(shipped))+"[limits]\nenrich_timeout = \"30s\"\n")

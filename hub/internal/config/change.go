@@ -30,6 +30,9 @@ func (config *Config) Succeed(running *Config) (waiting []settings.Problem, err 
 	keep("listen.fbi", &config.Listen.FBI, &running.Listen.FBI)
 	keep("listen.jstp", &config.Listen.JSTP, &running.Listen.JSTP)
 	keep("listen.bayeux", &config.Listen.Bayeux, &running.Listen.Bayeux)
+	keep("listen.forst", &config.Listen.Forst, &running.Listen.Forst)
+	keep("listen.tenthbit", &config.Listen.Tenthbit, &running.Listen.Tenthbit)
+	keep("chat", &config.Chat, &running.Chat)
 	if config.HTTP == nil || running.HTTP == nil {
 		keep("http", &config.HTTP, &running.HTTP)
 		return waiting, nil

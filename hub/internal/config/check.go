@@ -26,6 +26,7 @@ func (config *Config) check(builtins []string) []settings.Problem {
 	checker.name("name", router.CheckComponent(config.Name))
 	checker.network()
 	checker.limits()
+	checker.chat()
 	checker.permissions("guests", config.Guests)
 	for _, name := range slices.Sorted(maps.Keys(config.Accounts)) {
 		checker.account(settings.Child("accounts", name), name)
@@ -97,6 +98,8 @@ func (checker *checker) account(key, name string) {
 	}
 	checker.claim(key, name)
 	checker.permissions(key, account.Permissions)
+	checker.factors(key, &account)
+	checker.Accounts[name] = account
 	switch _, err := bcrypt.Cost([]byte(account.SecretHash)); {
 	case account.Secret == "" && account.SecretHash == "":
 		checker.fail(key+".secret", "an account needs a secret or secret_hash that is not empty")

@@ -23,6 +23,7 @@ type Config struct {
 	Accounts map[string]Account `setting:"accounts"`
 	Channels map[string]Channel `setting:"channels"`
 	Plugins  map[string]Plugin  `setting:"plugins"`
+	Chat     Chat               `setting:"chat"`
 
 	source string // as it was read
 	text   string // the same with line feeds, for finding the line of a key
@@ -34,7 +35,7 @@ func (config *Config) SetDefaults() {
 	if name, err := os.Hostname(); err == nil {
 		config.Name = name
 	}
-	config.DataDir = "data"
+	config.DataDir, config.Chat = "data", defaultChat
 	config.Limits = Limits{
 		Packet: 32 << 20, GuestPacket: 64 << 10, Queue: 64 << 20,
 		Connections: 100_000, Subscriptions: 100_000, EnrichTimeout: 500 * time.Millisecond,
@@ -56,9 +57,11 @@ type TLS struct {
 
 // Listen holds the [listen.*] tables.
 type Listen struct {
-	FBI    *FBI    `setting:"fbi"`
-	JSTP   *JSTP   `setting:"jstp"`
-	Bayeux *Bayeux `setting:"bayeux"`
+	FBI      *FBI      `setting:"fbi"`
+	JSTP     *JSTP     `setting:"jstp"`
+	Bayeux   *Bayeux   `setting:"bayeux"`
+	Forst    *Forst    `setting:"forst"`
+	Tenthbit *Tenthbit `setting:"tenthbit"`
 }
 
 // JSTP is the [listen.jstp] table.
@@ -104,9 +107,12 @@ type Permissions struct {
 // Account is an [accounts.NAME] table.
 type Account struct {
 	Permissions
-	Secret     string `setting:"secret"`
-	SecretHash string `setting:"secret_hash"`
-	Admin      bool   `setting:"admin"`
+	Secret       string   `setting:"secret"`
+	SecretHash   string   `setting:"secret_hash"`
+	Admin        bool     `setting:"admin"`
+	Email        string   `setting:"email"`
+	TOTPSecret   string   `setting:"totp_secret"`
+	Certificates []string `setting:"certificates"`
 }
 
 // Channel is a [channels."#NAME"] table.

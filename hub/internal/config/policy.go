@@ -1,6 +1,8 @@
 package config
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -21,6 +23,7 @@ func (config *Config) Policy() router.Policy {
 		Guests:   config.Guests.Rights(),
 		Accounts: map[string]router.Account{},
 		Channels: map[string]router.Kept{},
+		Plugins:  slices.Sorted(maps.Keys(config.Plugins)),
 		Limits: router.Limits{
 			Packet:        int(config.Limits.Packet),
 			GuestPacket:   int(min(config.Limits.GuestPacket, config.Limits.Packet)),
@@ -33,6 +36,7 @@ func (config *Config) Policy() router.Policy {
 	for name, account := range config.Accounts {
 		policy.Accounts[names.Fold(name)] = router.Account{
 			Name: name, Secret: account.Secret, SecretHash: account.SecretHash, Rights: account.Rights(), Admin: account.Admin,
+			Email: account.Email, TOTPSecret: account.TOTPSecret, Certificates: account.Certificates,
 		}
 	}
 	for _, name := range []string{payload.Commits, payload.MailingList, payload.Forge} {

@@ -16,6 +16,9 @@ type Event struct {
 	Native *Native
 }
 
+// ChatKey is the extra key that marks a chat message. No client may set it.
+const ChatKey = "chat_id"
+
 // Native is what the publisher's protocol says beyond the payload, for others
 // who speak it. It is not stored, and never changes once it is published.
 type Native struct {

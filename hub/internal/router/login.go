@@ -3,6 +3,7 @@ package router
 import (
 	"crypto/sha256"
 	"crypto/subtle"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,6 +17,8 @@ const (
 	concurrentHashes = 1
 	hashingPatience  = 10 * time.Second
 )
+
+var errWrongLogin = Errorf(Unauthorized, "wrong user or secret")
 
 // Login makes a guest's session an account's, under the name NAME or NAME/anything.
 func (session *Session) Login(user, secret string) error { return session.login(user, secret, "") }
@@ -32,28 +35,28 @@ func (session *Session) login(user, secret, handle string) error {
 	if err := CheckComponent(user); err != nil {
 		return err
 	}
-	router := session.router
 	name, _, _ := strings.Cut(user, "/")
-	key := names.Fold(name)
-	account := router.policy.Load().Accounts[key]
-	accepted, err := router.verify(account, secret)
+	account, err := session.prove(Credentials{User: name, Secret: secret})
 	if err != nil {
 		return err
 	}
+	return session.enter(account, account.Name+user[len(name):], handle)
+}
 
+// enter takes on an account that has been proven.
+func (session *Session) enter(account Account, name, handle string) error {
+	router := session.router
 	router.mutex.Lock()
 	defer router.mutex.Unlock()
 	// The config may have changed while the secret was being hashed.
 	policy := router.policy.Load()
-	if current := policy.Accounts[key]; accepted && current.sameSecret(account) {
-		next := identity{name: current.Name + user[len(name):], handle: handle}
-		next.enrol(current, policy)
-		return session.assume(&next)
+	current, exists := policy.Accounts[names.Fold(account.Name)]
+	if !exists || !current.sameSecret(account) || !session.IsGuest() {
+		return errWrongLogin
 	}
-	if session.failedLogins++; session.failedLogins >= maxFailedLogins {
-		return Fatalf(Unauthorized, "wrong user or secret, %d times", maxFailedLogins)
-	}
-	return Errorf(Unauthorized, "wrong user or secret")
+	next := identity{name: name, handle: handle}
+	next.enrol(current, policy)
+	return session.assume(&next)
 }
 
 // enrol is for an identity that is not in use yet.
@@ -62,7 +65,8 @@ func (identity *identity) enrol(account Account, policy *Policy) {
 }
 
 func (account Account) sameSecret(other Account) bool {
-	return account.Secret == other.Secret && account.SecretHash == other.SecretHash
+	return account.Secret == other.Secret && account.SecretHash == other.SecretHash &&
+		account.TOTPSecret == other.TOTPSecret && slices.Equal(account.Certificates, other.Certificates)
 }
 
 func (router *Router) verify(account Account, secret string) (bool, error) {

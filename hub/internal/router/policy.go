@@ -1,22 +1,29 @@
 package router
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // Policy is the router's share of the config.
 type Policy struct {
 	Guests   Rights
 	Accounts map[string]Account // by folded name
 	Channels map[string]Kept    // by folded name
+	Plugins  []string
 	Limits   Limits
 }
 
 // Account is a login. It has the guests' rights besides its own.
 type Account struct {
-	Name       string
-	Secret     string
-	SecretHash string // bcrypt, in place of Secret
-	Rights     Rights
-	Admin      bool
+	Name         string
+	Secret       string
+	SecretHash   string // bcrypt, in place of Secret
+	Rights       Rights
+	Email        string
+	TOTPSecret   string
+	Certificates []string
+	Admin        bool
 }
 
 // Kept is a channel that stands in the config.
@@ -34,3 +41,24 @@ type Limits struct {
 	Subscriptions int
 	EnrichTimeout time.Duration
 }
+
+// Reserved lists the names of accounts and plugins.
+func (router *Router) Reserved() []string {
+	policy := router.policy.Load()
+	reserved := slices.Clone(policy.Plugins)
+	for _, account := range policy.Accounts {
+		reserved = append(reserved, account.Name)
+	}
+	return reserved
+}
+
+// Configured lists the channels that are kept or stand in the config.
+func (router *Router) Configured() (channels []string) {
+	for _, kept := range router.policy.Load().Channels {
+		channels = append(channels, kept.Name)
+	}
+	return channels
+}
+
+// Keep is how long a channel, named in folded form, is kept.
+func (router *Router) Keep(key string) time.Duration { return router.policy.Load().Channels[key].Keep }

@@ -29,6 +29,7 @@ type Router struct {
 	components map[string]*Session
 	sessions   map[*Session]struct{}
 	lastNumber uint64
+	lastCodes  map[string]int64 // for each account, the time step of its last second factor
 }
 
 // New makes the router of the hub with the given name.
@@ -40,6 +41,7 @@ func New(name string, store Store, policy Policy) (*Router, error) {
 		channels:   map[string]*channel{},
 		components: map[string]*Session{},
 		sessions:   map[*Session]struct{}{},
+		lastCodes:  map[string]int64{},
 	}
 	router.enrichers.Store(&[]*enricher{})
 	stored, err := store.Channels()
@@ -73,7 +75,9 @@ func (router *Router) Connections() map[string]int {
 	defer router.mutex.RUnlock()
 	counts := map[string]int{}
 	for session := range router.sessions {
-		counts[session.protocol]++
+		if session.identity.Load().role != service {
+			counts[session.protocol]++
+		}
 	}
 	return counts
 }
@@ -88,7 +92,7 @@ func (session *Session) Components() ([]string, error) {
 	defer router.mutex.RUnlock()
 	list := []string{}
 	for _, component := range router.components {
-		if identity := component.identity.Load(); identity.announced() {
+		if identity := component.identity.Load(); identity.announced() || identity.role == service {
 			list = append(list, identity.name)
 		}
 	}

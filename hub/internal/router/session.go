@@ -71,6 +71,7 @@ const (
 	member
 	plugin
 	operator
+	service
 )
 
 // identity is replaced whole, never edited.
@@ -98,6 +99,11 @@ func (router *Router) Connect(peer Peer, protocol string) (*Session, error) {
 // ConnectOperator opens a session with every right, for the owner of the control socket.
 func (router *Router) ConnectOperator(peer Peer, protocol string) (*Session, error) {
 	return router.open(peer, protocol, identity{role: operator, rights: NewRights([]string{"*"}, []string{"*"})})
+}
+
+// ConnectService opens a session with every right for a part of the hub, whose comings and goings nobody is told of.
+func (router *Router) ConnectService(peer Peer, name string) (*Session, error) {
+	return router.open(peer, name, identity{name: name, role: service, rights: NewRights([]string{"*"}, []string{"*"})})
 }
 
 // ConnectPlugin opens a plugin's session, which has the given rights and no others.

@@ -1,6 +1,7 @@
 package router
 
 // Store is the durable half of the hub. Channels are named in folded form.
+// The times of kept events rise, and are even numbers of nanoseconds.
 type Store interface {
 	// Submit queues a write. Writes commit in order, and their Done functions
 	// run in that order, on one goroutine.
@@ -15,8 +16,8 @@ type Store interface {
 	Epoch() string
 	// Get returns an entry for each key of a space.
 	Get(space string, keys []string) ([]Entry, error)
-	// List returns a page of a space's keys that have the prefix and follow after.
-	List(space, prefix, after string) ([]Entry, error)
+	// List returns at most limit of a space's keys that have the prefix and follow after.
+	List(space, prefix, after string, limit int) ([]Entry, error)
 }
 
 // Span says that a channel holds the events after Expired, up to Head.
@@ -37,8 +38,16 @@ type Write struct {
 	// Changes fail the write if a condition fails.
 	Changes []Change
 	// Enriched is used unless a condition in it fails.
-	Enriched Enrichment
-	Done     func(Receipt, error)
+	Enriched  Enrichment
+	Redaction *Redaction
+	Done      func(Receipt, error)
+}
+
+// Redaction replaces what an event of the history says. The event keeps its seq.
+type Redaction struct {
+	Channel     string
+	Seq         uint64
+	Data, Extra []byte
 }
 
 // Receipt says what became of a publish.

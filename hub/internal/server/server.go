@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fbihub/fbihub/hub/internal/chat"
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
@@ -39,6 +40,7 @@ type Server struct {
 	store      *store.Store
 	router     *router.Router
 	supervisor *supervisor.Supervisor
+	chat       *chat.Chat // nil unless a chat protocol is on
 	public     *http.Server
 	private    *http.Server
 	bayeux     *bayeux.Listener // nil unless it is served
@@ -90,7 +92,21 @@ func (server *Server) open() error {
 	if err := server.openData(); err != nil {
 		return server.config.Load().Explain(settings.Problemf("data_dir", "%v", err))
 	}
-	return server.secure()
+	if err := server.secure(); err != nil {
+		return err
+	}
+	return server.openChat()
+}
+
+func (server *Server) openChat() (err error) {
+	if running := server.config.Load(); running.Listen.Forst != nil || running.Listen.Tenthbit != nil {
+		table := running.Chat
+		server.chat, err = chat.Open(server.router, server.store, chat.Options{
+			BotName: table.Name, Keep: table.Keep, DefaultRoom: table.DefaultRoom, Rooms: table.Rooms,
+			Sessions: table.Sessions, GuestBytes: int(table.GuestBytes), Rate: table.Rate,
+		})
+	}
+	return err
 }
 
 func (server *Server) openData() (err error) {
@@ -135,6 +151,9 @@ func (server *Server) Stop() error {
 	server.refuseUpgrades()
 	server.endConnections()
 	server.workers.Wait()
+	if server.chat != nil {
+		server.chat.Close()
+	}
 	return server.store.Close()
 }
 

@@ -54,7 +54,7 @@ func (store *Store) commit(group []*router.Write) {
 	// Only a rollback undoes half a write, so its neighbours go again without it.
 	err := errBrokenWrite
 	for errors.Is(err, errBrokenWrite) {
-		err = store.database.Update(func(tx *bbolt.Tx) error { return applyGroup(tx, group, outcomes) })
+		err = store.database.Update(func(tx *bbolt.Tx) error { return store.applyGroup(tx, group, outcomes) })
 	}
 	if err != nil {
 		slog.Error("the store cannot write", "refused", len(group), "error", err)
@@ -69,7 +69,7 @@ func (store *Store) commit(group []*router.Write) {
 	}
 }
 
-func applyGroup(tx *bbolt.Tx, group []*router.Write, outcomes []outcome) error {
+func (store *Store) applyGroup(tx *bbolt.Tx, group []*router.Write, outcomes []outcome) error {
 	now := time.Now()
 	for index, write := range group {
 		outcome := &outcomes[index]
@@ -81,7 +81,7 @@ func applyGroup(tx *bbolt.Tx, group []*router.Write, outcomes []outcome) error {
 			continue
 		}
 		attempt := *write // apply edits the event, and may have to start afresh
-		if outcome.receipt, outcome.err = apply(tx, &attempt, now); outcome.err != nil {
+		if outcome.receipt, outcome.err = apply(tx, &attempt, store.tick(now)); outcome.err != nil {
 			slog.Error("the store cannot take a write", "channel", write.Channel, "error", outcome.err)
 			outcome.broken = true
 			return errBrokenWrite
@@ -92,6 +92,11 @@ func applyGroup(tx *bbolt.Tx, group []*router.Write, outcomes []outcome) error {
 }
 
 func apply(tx *bbolt.Tx, write *router.Write, now time.Time) (router.Receipt, error) {
+	if write.Redaction != nil {
+		if err := redact(tx, write.Redaction); err != nil {
+			return router.Receipt{}, err
+		}
+	}
 	if err := applyChanges(tx, write.Changes); err != nil || write.Channel == "" {
 		return router.Receipt{}, err
 	}

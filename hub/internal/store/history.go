@@ -42,6 +42,39 @@ func appendEvent(tx *bbolt.Tx, name string, event *router.Event, now time.Time) 
 	return events.Put(encodeNumber(event.Seq), encodeRecord(event))
 }
 
+// redact does nothing if the event has expired.
+func redact(tx *bbolt.Tx, redaction *router.Redaction) error {
+	channel, err := openChannel(tx, redaction.Channel)
+	if err != nil {
+		return err
+	}
+	events, key := channel.Bucket(eventsBucket), encodeNumber(redaction.Seq)
+	if events.Get(key) == nil {
+		return nil
+	}
+	event, err := decodeRecord(redaction.Seq, events.Get(key))
+	if err != nil {
+		return err
+	}
+	event.Data, event.Extra = redaction.Data, redaction.Extra
+	return events.Put(key, encodeRecord(&event))
+}
+
+// tick returns the time of the next event: later than any before it, whatever the clock does.
+func (store *Store) tick(now time.Time) time.Time {
+	store.lastTime = max(store.lastTime+2, now.UnixNano()) &^ 1
+	return time.Unix(0, store.lastTime)
+}
+
+func (store *Store) findLastTime(tx *bbolt.Tx) error {
+	channels := tx.Bucket(channelsBucket)
+	return channels.ForEachBucket(func(name []byte) error {
+		_, record := channels.Bucket(name).Bucket(eventsBucket).Cursor().Last()
+		store.lastTime = max(store.lastTime, int64(decodeNumber(record)))
+		return nil
+	})
+}
+
 // viewEvents calls view unless the channel is unknown.
 func (store *Store) viewEvents(name string, view func(events *bbolt.Bucket) error) error {
 	return store.database.View(func(tx *bbolt.Tx) error {

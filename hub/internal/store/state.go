@@ -8,10 +8,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
-const (
-	listLength = 1000
-	getBytes   = 32 << 20
-)
+const getBytes = 32 << 20
 
 // entryOf decodes a stored value, or makes an absent entry of nil. The result points into the file.
 func entryOf(key string, stored []byte) router.Entry {
@@ -83,7 +80,7 @@ func (store *Store) Get(space string, keys []string) (entries []router.Entry, er
 }
 
 // List implements router.Store.
-func (store *Store) List(space, prefix, after string) (entries []router.Entry, err error) {
+func (store *Store) List(space, prefix, after string, limit int) (entries []router.Entry, err error) {
 	err = store.database.View(func(tx *bbolt.Tx) error {
 		bucket := tx.Bucket(spacesBucket).Bucket([]byte(space))
 		if bucket == nil {
@@ -91,7 +88,7 @@ func (store *Store) List(space, prefix, after string) (entries []router.Entry, e
 		}
 		cursor, size := bucket.Cursor(), 0
 		key, stored := cursor.Seek([]byte(max(prefix, after+"\x00")))
-		for ; key != nil && bytes.HasPrefix(key, []byte(prefix)) && len(entries) < listLength && size < pageBytes; key, stored = cursor.Next() {
+		for ; key != nil && bytes.HasPrefix(key, []byte(prefix)) && len(entries) < limit && size < pageBytes; key, stored = cursor.Next() {
 			entries = append(entries, entryOf(string(key), bytes.Clone(stored)))
 			size += len(stored)
 		}

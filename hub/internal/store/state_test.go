@@ -62,14 +62,14 @@ func TestEnrichmentIsDroppedWhenItsStateConflicts(t *testing.T) {
 func TestListPages(t *testing.T) {
 	store := open(t, newPath(t))
 	write := state(change("a", "", router.Always, 0), change("c", "", router.Always, 0), router.Change{Space: "other", Key: "b/x"})
-	for index := range listLength + 1 {
+	for index := range 1000 + 1 {
 		write.Changes = append(write.Changes, change(fmt.Sprintf("b/%04d", index), "value", router.Always, 0))
 	}
 	commit(t, store, write)
-	page, err := store.List(space, "b/", "")
+	page, err := store.List(space, "b/", "", 1000)
 	must(t, err)
-	equal(t, len(page), listLength)
-	page, err = store.List(space, "b/", page[listLength-1].Key)
+	equal(t, len(page), 1000)
+	page, err = store.List(space, "b/", page[1000-1].Key, 1000)
 	must(t, err)
 	equal(t, page, []router.Entry{get(t, store, "b/1000")})
 }

@@ -49,6 +49,7 @@ var (
 type Store struct {
 	database *bbolt.DB
 	epoch    string
+	lastTime int64 // for the goroutine that commits
 	workers  sync.WaitGroup
 	closing  chan struct{}
 
@@ -69,7 +70,7 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 	}
 	store := &Store{database: database, closing: make(chan struct{}), queue: make(chan *router.Write, queueLength)}
 	if err = store.identify(); err == nil {
-		err = store.SetRetention(channels)
+		err = errors.Join(database.View(store.findLastTime), store.SetRetention(channels))
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), database.Close())

@@ -10,6 +10,7 @@ const (
 	maxKeyBytes   = 1024
 	maxValueBytes = 8 << 20
 	maxKeysPerGet = 10_000
+	listLength    = 1000
 )
 
 // stateSpace is where a plugin's state lives in the store. It is part of the stored format.
@@ -60,7 +61,7 @@ func (session *session) getState(id uint64, get *pb.GetState) error {
 }
 
 func (session *session) listState(id uint64, list *pb.ListState) error {
-	entries, err := session.plugin.supervisor.store.List(session.stateSpace(), list.Prefix, list.After)
+	entries, err := session.plugin.supervisor.store.List(session.stateSpace(), list.Prefix, list.After, listLength)
 	return session.sendEntries(id, entries, err)
 }
 

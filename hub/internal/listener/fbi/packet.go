@@ -18,7 +18,7 @@ type packet struct {
 
 // hubKeys mean something in a delivery. Some decoders ignore case and let the
 // last key win, so no other spelling of these may pass for an extra key.
-var hubKeys = [][]byte{[]byte("origin"), []byte("seq"), []byte("action"), []byte("target"), []byte("data"), []byte("ack")}
+var hubKeys = [][]byte{[]byte("origin"), []byte("seq"), []byte("action"), []byte("target"), []byte("data"), []byte("ack"), []byte(router.ChatKey)}
 
 func (packet *packet) parse(line []byte, extras *[]byte) error {
 	start := len(*extras)

@@ -1,0 +1,113 @@
+package chat
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/router"
+)
+
+// sessionRecord is stored under a digest of the session's id, which is a secret.
+type sessionRecord struct {
+	Guest   ID        `json:"guest"`
+	Name    string    `json:"name,omitempty"`
+	Account string    `json:"account,omitempty"`
+	Voucher string    `json:"voucher,omitempty"` // void once the account's secret changes
+	Seen    time.Time `json:"seen"`
+}
+
+func sessionKey(id ID) string {
+	return fmt.Sprintf("session/%.16x", sha256.Sum256(fmt.Append(nil, id)))
+}
+
+// Resume takes up a stored session, or else a fresh one, and returns its id.
+func (client *Client) Resume(id ID) (ID, error) {
+	chat, record := client.chat, sessionRecord{}
+	found, err := chat.get(sessionKey(id), &record)
+	if err != nil {
+		return 0, err
+	}
+	if !found {
+		id, record = randomID(), sessionRecord{Guest: randomID()}
+	}
+	return id, client.resume(id, record, found)
+}
+
+func (client *Client) resume(id ID, record sessionRecord, isStored bool) error {
+	chat := client.chat
+	// A session that cannot be stored still lasts as long as its connection.
+	if time.Since(record.Seen) > chat.options.Keep/10 && (isStored || chat.countSession()) {
+		record.Seen = time.Now()
+		if err := chat.commit(put(sessionKey(id), record)); err != nil {
+			return err
+		}
+	}
+	client.stored = id
+	if record.Account != "" && client.session.Redeem(record.Account, fmt.Sprint(id), record.Voucher) == nil {
+		return client.becomeAccount()
+	}
+	if record.Name != "" && chat.checkName(record.Name, "") == nil {
+		if err := client.become(guest(record.Guest, record.Name)); !errors.Is(err, errNameInUse) {
+			return err
+		}
+	}
+	return client.become(guest(record.Guest, ""))
+}
+
+// countSession reports whether there is room to store one more.
+func (chat *Chat) countSession() bool {
+	chat.mutex.Lock()
+	defer chat.mutex.Unlock()
+	if chat.sessions >= chat.options.Sessions {
+		return false
+	}
+	chat.sessions++
+	return true
+}
+
+func (client *Client) editSession(edit func(*sessionRecord)) error {
+	record := sessionRecord{Guest: randomID()}
+	found, err := client.chat.get(sessionKey(client.stored), &record)
+	if edit(&record); err != nil || (!found && record.Account == "") {
+		return err
+	}
+	record.Seen = time.Now()
+	return client.chat.commit(put(sessionKey(client.stored), record))
+}
+
+// Login ties the session to an account from its next connection on.
+func (client *Client) Login(emailOrName, secret string, done func()) error {
+	if client.stored == 0 {
+		return router.Errorf(router.BadRequest, "only a session that can be resumed can log in")
+	}
+	account, voucher, err := client.session.Vouch(router.Credentials{User: emailOrName, Secret: secret}, fmt.Sprint(client.stored))
+	if err != nil {
+		return err
+	}
+	return client.switchTo(account, voucher, "login", done)
+}
+
+// Logout makes the session a guest's again.
+func (client *Client) Logout(done func()) error {
+	if client.stored == 0 || client.session.IsGuest() {
+		return router.Errorf(router.BadRequest, "this session is not logged in")
+	}
+	return client.switchTo("", "", "logout", done)
+}
+
+func (client *Client) switchTo(account, voucher, reason string, done func()) error {
+	if err := client.editSession(func(record *sessionRecord) { record.Account, record.Voucher = account, voucher }); err != nil {
+		return err
+	}
+	done()
+	client.chat.mutex.Lock()
+	defer client.chat.mutex.Unlock()
+	for other := range client.person.clients {
+		if other.stored == client.stored {
+			other.peer.Goodbye(reason)
+		}
+	}
+	return nil
+}
