@@ -11,6 +11,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
+	"github.com/fbihub/fbihub/hub/internal/listener/forst"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 	"github.com/fbihub/fbihub/hub/internal/transport"
 )
@@ -44,6 +45,9 @@ func (server *Server) publicRoutes() http.Handler {
 		server.workers.Go(server.bayeux.Wait)
 		routes.HandleFunc(bayeux.Path, server.upgrading(server.bayeux.ServeHTTP))
 		routes.HandleFunc(bayeux.Path+"/", server.upgrading(server.bayeux.ServeHTTP))
+	}
+	if server.config.Load().Listen.Forst != nil {
+		routes.HandleFunc(forst.Path, server.upgrading(forst.Handler(server.connections, server.router, server.chat, server.origins)))
 	}
 	return routes
 }

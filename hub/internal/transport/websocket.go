@@ -14,6 +14,7 @@ import (
 	"github.com/coder/websocket"
 
 	"github.com/fbihub/fbihub/hub/internal/rawjson"
+	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
 const pingInterval = 30 * time.Second
@@ -28,6 +29,7 @@ type webSocket struct {
 	interrupt   func()
 	workers     sync.WaitGroup
 	handledAt   atomic.Int64 // when the handler last returned, or MaxInt64 while it runs
+	strict      bool         // see AcceptTextWebSocket
 }
 
 // AcceptWebSocket upgrades a request from the hub's own site, from one of the
@@ -38,6 +40,16 @@ func AcceptWebSocket(writer http.ResponseWriter, request *http.Request, origins 
 		return nil, err
 	}
 	return newWebSocket(connection), nil
+}
+
+// AcceptTextWebSocket is AcceptWebSocket for a protocol in which every frame must be a packet
+// of text: a binary frame ends Receive with a *router.Error, and a blank one is handed over.
+func AcceptTextWebSocket(writer http.ResponseWriter, request *http.Request, origins []string) (Connection, error) {
+	link, err := AcceptWebSocket(writer, request, origins)
+	if socket, ok := link.(*webSocket); ok {
+		socket.strict = true
+	}
+	return link, err
 }
 
 func newWebSocket(connection *websocket.Conn) *webSocket {
@@ -74,7 +86,7 @@ func (socket *webSocket) Receive(handler Handler) error {
 		case <-socket.interrupted:
 			return net.ErrClosed
 		case frame := <-frames:
-			if frame.err == nil && len(frame.packet) > 0 {
+			if frame.err == nil && (len(frame.packet) > 0 || socket.strict) {
 				socket.handledAt.Store(math.MaxInt64)
 				frame.err = handler.Packet(frame.packet)
 				handler.Idle()
@@ -88,9 +100,12 @@ func (socket *webSocket) Receive(handler Handler) error {
 }
 
 func (socket *webSocket) read(limit int) ([]byte, error) {
-	_, reader, err := socket.connection.Reader(socket.ctx)
+	kind, reader, err := socket.connection.Reader(socket.ctx)
 	if err != nil {
 		return nil, err
+	}
+	if socket.strict && kind != websocket.MessageText {
+		return nil, router.Fatalf(router.BadRequest, "a packet must be a text frame")
 	}
 	packet, err := io.ReadAll(io.LimitReader(reader, int64(limit)+1))
 	if err != nil {
