@@ -1,6 +1,7 @@
 package chat
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -8,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/names"
 )
 
 const maxNameLength = 64
@@ -30,8 +32,19 @@ func (chat *Chat) checkName(name, own string) error {
 	}
 	account, _, _ := strings.Cut(name, "/")
 	whole, first := likeness(name), likeness(account)
-	for _, taken := range append(chat.router.Reserved(), Name, chat.options.BotName) {
-		if like := likeness(taken); taken != own && like != "" && (like == whole || like == first) {
+	reserved := slices.DeleteFunc(append(chat.router.Reserved(), Name, chat.options.BotName), func(taken string) bool { return taken == own })
+	err := each(chat, "account/", "", func(key, displayName string) bool {
+		// An account keeps its own name, whatever another has chosen to be shown as.
+		if key != "account/"+names.Fold(own) && name != own {
+			reserved = append(reserved, displayName)
+		}
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	for _, taken := range reserved {
+		if like := likeness(taken); like != "" && (like == whole || like == first) {
 			return router.Errorf(router.NameTaken, "that name is too like one that belongs to an account")
 		}
 	}

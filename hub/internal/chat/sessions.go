@@ -53,7 +53,11 @@ func (client *Client) resume(id ID, record sessionRecord, isStored bool) error {
 			return err
 		}
 	}
-	return client.become(guest(record.Guest, ""))
+	if err := client.become(guest(record.Guest, "")); !errors.Is(err, errNameInUse) {
+		return err
+	}
+	// Whoever has taken its generated name must not lock the session out.
+	return client.become(guest(record.Guest, guest(randomID(), "").Name))
 }
 
 // countSession reports whether there is room to store one more.
