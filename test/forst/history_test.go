@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
@@ -72,10 +73,9 @@ func TestARestartKeepsEverythingAndIDsRise(t *testing.T) {
 	same(t, len(log), 4)
 	same(t, log[1].ID == event.ID && log[2].ID > event.ID && log[2].User.DisplayName == "Grace", true)
 
-	stopped := make(chan struct{})
-	go func() { defer close(stopped); hub.Stop() }()
-	defer func() { <-stopped }()
+	hub.Signal(syscall.SIGTERM)
 	client.goodbye("shutdown")
+	same(t, hub.Wait(), 0)
 }
 
 func TestDeletedTextIsGoneFromEveryRead(t *testing.T) {
