@@ -28,17 +28,25 @@ func example(t *testing.T, page, language string) string {
 	return string(block[1])
 }
 
-func TestTheManualsFirstHandlerAnswersOnNgircd(t *testing.T) {
-	t.Parallel()
-	server := irctest.StartNgircd(t, "")
-	alice := irctest.Observe(t, server.Address, "alice", "#dev")
-	hub := harness.StartHub(t, ircTables(server.Address)+"[accounts.dice]\nsecret = \"six\"\nsubscribe = [\"#commands\"]\npublish = [\"irc\"]")
+const diceAccount = "[accounts.dice]\nsecret = \"six\"\nsubscribe = [\"#commands\"]\npublish = [\"irc\", \"chat\"]\n"
+
+// startDice runs the manual's first handler.
+func startDice(t *testing.T, hub *harness.Hub) {
+	t.Helper()
 	watcher := hub.Login("#commands")
 	_, port, _ := strings.Cut(hub.FBIAddress, ":")
 	handler := exec.Command(debianPython, "-c", strings.Replace(example(t, "irc.md", "python"), "5348", port, 1))
 	handler.Env = append(os.Environ(), "DICE_SECRET=six")
 	harness.Spawn(t, handler)
 	watcher.Await("subscribe")
+}
+
+func TestTheManualsFirstHandlerAnswersOnNgircd(t *testing.T) {
+	t.Parallel()
+	server := irctest.StartNgircd(t, "")
+	alice := irctest.Observe(t, server.Address, "alice", "#dev")
+	hub := harness.StartHub(t, ircTables(server.Address)+diceAccount)
+	startDice(t, hub)
 	alice.Await("JOIN")
 
 	alice.Send("PRIVMSG #dev :FBI-1: roll")
@@ -49,7 +57,7 @@ func TestTheManualsFirstHandlerAnswersOnNgircd(t *testing.T) {
 	harness.Contains(t, alice.Next().Text, "Commands: help")
 
 	long := strings.Repeat("語", 300)
-	watcher.Publish("irc", `{"server":1,"channel":"#dev","message":"`+long+`"}`)
+	hub.Login().Publish("irc", `{"server":1,"channel":"#dev","message":"`+long+`"}`)
 	for heard := ""; heard != long; {
 		if heard += alice.Next().Text; !strings.HasPrefix(long, heard) {
 			t.Fatalf("#dev heard %q", heard)
