@@ -63,17 +63,20 @@ func (client *Client) User() User {
 func (client *Client) Email() string { return client.session.Email() }
 
 // Close leaves every room.
-func (client *Client) Close() {
-	var departure ID
+func (client *Client) Close() { client.Depart(nil) }
+
+// Depart is Close with an Extra for the Exits. It returns their Departure.
+func (client *Client) Depart(extra []byte) (departure ID) {
 	if client.person != nil && client.chat.depart(client) {
 		departure = client.chat.nextID()
 	}
 	for _, room := range client.rooms {
 		room.mutex.Lock()
-		client.leave(room, func(event *Event) { event.Departure = departure })
+		client.leave(room, func(event *Event) { event.Departure, event.Extra = departure, extra })
 		room.mutex.Unlock()
 	}
 	client.session.Close()
+	return departure
 }
 
 func (client *Client) mayRead(room *room) bool {

@@ -71,6 +71,7 @@ func (client *Client) SetMeta(channel string, meta map[string]string, done func(
 		}
 		room.record.Store(&record)
 		event := client.chat.newEvent(room, Meta, user)
+		event.Present = room.present()
 		done(event)
 		room.tell(event, client)
 		return nil

@@ -77,6 +77,7 @@ type Event struct {
 	Departure ID     `json:"-"` // shared by the Exits of a user whose last connection closed
 	Extra     []byte `json:"-"` // what the sender's protocol said besides
 	Data      []byte `json:"-"` // the payload, if this was a publish on the channel
+	Present   []User `json:"-"` // those in the room, if this is a Meta
 
 	encodings map[any][]byte
 }

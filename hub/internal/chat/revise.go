@@ -12,6 +12,9 @@ const maxEdits = 100
 
 var errNoMessage = router.Errorf(router.NotFound, "there is no such message in this room")
 
+// ErrDeleted refuses an edit of a deleted message.
+var ErrDeleted = router.Errorf(router.NotFound, "that message is deleted")
+
 // find returns nil if the room has no message of this id, or of an edit with this id.
 func (chat *Chat) find(room *room, id ID) (*messageRecord, error) {
 	var record messageRecord
@@ -40,8 +43,10 @@ func (client *Client) Edit(channel string, id ID, content string, extra []byte, 
 	return client.within(channel, func(room *room, member *member) error {
 		user := room.user(member)
 		record, err := client.chat.find(room, id)
-		if err != nil || record == nil || record.Deleted {
+		if err != nil || record == nil {
 			return cmp.Or(err, error(errNoMessage))
+		} else if record.Deleted {
+			return ErrDeleted
 		}
 		if err := cmp.Or(client.mayRevise(room, user, record), checkContent(content)); err != nil {
 			return err

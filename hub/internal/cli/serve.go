@@ -108,6 +108,7 @@ func (program *program) banner(status control.Status) string {
 
 var listenerLabels = map[string]string{
 	"http.address": "HTTP", "listen.fbi.address": "FBI", "listen.fbi.tls_address": "FBI, TLS", "listen.jstp.address": "JSTP",
+	"listen.tenthbit.address": "Tenthbit", "listen.tenthbit.websocket_address": "10bit, WSS",
 }
 
 func describeListeners(status control.Status) string {

@@ -6,10 +6,12 @@ import (
 	"errors"
 	"net"
 	"os"
+	"sync"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
 	"github.com/fbihub/fbihub/hub/internal/listener/jstp"
+	"github.com/fbihub/fbihub/hub/internal/listener/tenthbit"
 	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/settings"
 )
@@ -21,6 +23,9 @@ const (
 	fbiTLSPort  = "listen.fbi.tls_address"
 	jstpPort    = "listen.jstp.address"
 	controlPort = "control"
+
+	tenthbitPort          = "listen.tenthbit.address"
+	tenthbitWebSocketPort = "listen.tenthbit.websocket_address"
 )
 
 func addresses(settings *config.Config) map[string]string {
@@ -33,6 +38,9 @@ func addresses(settings *config.Config) map[string]string {
 	}
 	if jstp := settings.Listen.JSTP; jstp != nil {
 		addresses[jstpPort] = jstp.Address
+	}
+	if tenthbit := settings.Listen.Tenthbit; tenthbit != nil {
+		addresses[tenthbitPort], addresses[tenthbitWebSocketPort] = tenthbit.Address, tenthbit.WebSocketAddress
 	}
 	return addresses
 }
@@ -56,23 +64,37 @@ func (server *Server) bind() error {
 	return server.config.Load().Explain(problems...)
 }
 
+// securePorts are those with TLS, and what each changes about it.
+var securePorts = map[string]func(*tls.Config){
+	fbiTLSPort: func(*tls.Config) {}, tenthbitPort: tenthbit.Secure, tenthbitWebSocketPort: tenthbit.SecureWebSocket,
+}
+
 // secure puts TLS on the ports that have it.
 func (server *Server) secure() error {
-	port, ok := server.ports[fbiTLSPort]
-	if !ok {
-		return nil
+	load := sync.OnceValues(func() (tls.Certificate, error) { return loadCertificate(server.config.Load()) })
+	for key, fit := range securePorts {
+		port, ok := server.ports[key]
+		if !ok {
+			continue
+		}
+		certificate, err := load()
+		if err != nil {
+			return server.config.Load().Explain(settings.Problemf("tls", "%v", err))
+		}
+		secure := &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+		fit(secure)
+		server.ports[key] = tls.NewListener(port, secure)
 	}
-	certificate, err := loadCertificate(server.config.Load())
-	if err != nil {
-		return server.config.Load().Explain(settings.Problemf("tls", "%v", err))
-	}
-	server.ports[fbiTLSPort] = tls.NewListener(port, &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12})
 	return nil
 }
 
 func (server *Server) serve() {
 	server.connections, server.endConnections = context.WithCancel(context.Background())
 	server.public, server.private = newHTTPServer(server.publicRoutes()), newHTTPServer(server.controlRoutes())
+	var chats *tenthbit.Listener
+	if settings := server.config.Load(); settings.Listen.Tenthbit != nil {
+		chats = tenthbit.New(server.router, server.chat, settings, server.version)
+	}
 	for key, port := range server.ports {
 		server.workers.Go(func() {
 			switch key {
@@ -82,6 +104,10 @@ func (server *Server) serve() {
 				_ = server.private.Serve(port)
 			case jstpPort:
 				transport.Accept(port, server.serveJSTP)
+			case tenthbitPort:
+				transport.Accept(port, func(connection net.Conn) { chats.Serve(server.connections, connection, server.portOrigins()) })
+			case tenthbitWebSocketPort:
+				transport.Accept(port, func(connection net.Conn) { chats.ServeWebSocket(server.connections, connection, server.portOrigins()) })
 			default:
 				transport.Accept(port, func(connection net.Conn) { server.serveFBI(connection, server.router.Connect) })
 			}
@@ -89,14 +115,17 @@ func (server *Server) serve() {
 	}
 }
 
-func (server *Server) serveJSTP(connection net.Conn) {
-	settings := server.config.Load()
-	var origins []string
-	if settings.HTTP != nil {
-		origins = settings.HTTP.Sites()
+// portOrigins is origins for the ports that can be open without HTTP.
+func (server *Server) portOrigins() []string {
+	if server.config.Load().HTTP == nil {
+		return nil
 	}
-	if link, err := transport.NewStreamOrWebSocket(server.connections, connection, origins); err == nil {
-		listener := jstp.Listener{Router: server.router, Gateways: settings.Listen.JSTP.Gateways}
+	return server.origins()
+}
+
+func (server *Server) serveJSTP(connection net.Conn) {
+	if link, err := transport.NewStreamOrWebSocket(server.connections, connection, server.portOrigins()); err == nil {
+		listener := jstp.Listener{Router: server.router, Gateways: server.config.Load().Listen.JSTP.Gateways}
 		listener.Serve(server.connections, link, connection.LocalAddr())
 	}
 }

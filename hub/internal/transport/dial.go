@@ -2,6 +2,7 @@ package transport
 
 import (
 	"context"
+	"crypto/tls"
 	"net"
 	"net/http"
 
@@ -17,6 +18,16 @@ var exactClient = &http.Client{
 // DialStream connects to a TCP port that takes lines.
 func DialStream(ctx context.Context, address string) (Connection, error) {
 	connection, err := (&net.Dialer{Timeout: handshakeTimeout}).DialContext(ctx, "tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	return newStream(connection, connection), nil
+}
+
+// DialTLS is DialStream over TLS.
+func DialTLS(ctx context.Context, address string, config *tls.Config) (Connection, error) {
+	dialer := tls.Dialer{NetDialer: &net.Dialer{Timeout: handshakeTimeout}, Config: config}
+	connection, err := dialer.DialContext(ctx, "tcp", address)
 	if err != nil {
 		return nil, err
 	}

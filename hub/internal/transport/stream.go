@@ -27,13 +27,14 @@ type stream struct {
 
 // NewStream wraps a connection, completing its TLS handshake if it has one.
 func NewStream(ctx context.Context, connection net.Conn) (Connection, error) {
-	if err := handshake(ctx, connection); err != nil {
+	if err := Handshake(ctx, connection); err != nil {
 		return nil, err
 	}
 	return newStream(connection, connection), nil
 }
 
-func handshake(ctx context.Context, connection net.Conn) error {
+// Handshake completes a connection's TLS handshake, if it has one. On an error the connection is closed.
+func Handshake(ctx context.Context, connection net.Conn) error {
 	if secure, ok := connection.(*tls.Conn); ok {
 		ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
 		defer cancel()
@@ -77,6 +78,10 @@ func (stream *stream) Interrupt() {
 
 func (stream *stream) Close() {
 	stream.outbox.finish(stream.Abort)
+	stream.hangUp()
+}
+
+func (stream *stream) hangUp() {
 	// Closing over unread input resets the connection, and the client could lose our last lines.
 	if half, ok := stream.connection.(interface{ CloseWrite() error }); ok && half.CloseWrite() == nil {
 		_ = stream.connection.SetReadDeadline(time.Now().Add(hangUpTimeout))

@@ -22,7 +22,7 @@ const (
 // WebSocket as in AcceptWebSocket. One that stays silent is taken for a stream.
 // On an error the connection is closed.
 func NewStreamOrWebSocket(ctx context.Context, connection net.Conn, origins []string) (Connection, error) {
-	if err := handshake(ctx, connection); err != nil {
+	if err := Handshake(ctx, connection); err != nil {
 		return nil, err
 	}
 	defer context.AfterFunc(ctx, func() { _ = connection.Close() })()
@@ -38,6 +38,17 @@ func NewStreamOrWebSocket(ctx context.Context, connection net.Conn, origins []st
 		return newStream(connection, input), nil
 	}
 	link, err := upgrade(connection, input, origins)
+	if err != nil {
+		_ = connection.Close()
+	}
+	return link, err
+}
+
+// NewWebSocket is NewStreamOrWebSocket for a client that must ask for a WebSocket.
+func NewWebSocket(ctx context.Context, connection net.Conn, origins []string) (Connection, error) {
+	defer context.AfterFunc(ctx, func() { _ = connection.Close() })()
+	_ = connection.SetDeadline(time.Now().Add(handshakeTimeout))
+	link, err := upgrade(connection, connection, origins)
 	if err != nil {
 		_ = connection.Close()
 	}
