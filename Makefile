@@ -2,6 +2,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 BUF           := github.com/bufbuild/buf/cmd/buf@v1.75.0
 PROTOC_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
 PROTOC_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.2
+NATS_SERVER   := github.com/nats-io/nats-server/v2@v2.15.3
 TOOLS         := $(CURDIR)/bin/tools
 
 # The race detector needs a C compiler.
@@ -12,7 +13,7 @@ GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -count=1 -pa
 
 PYTHON_FOLDERS = $(sort $(dir $(shell find . \( -path ./test -o -name node_modules -o -name '.?*' \) -prune -o -name '*.py' -print)))
 
-.PHONY: build run test test-binary interop lint lint-go lint-scripts proto clean
+.PHONY: build run test test-binary interop bench lint lint-go lint-scripts proto clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/fbihub ./cmd/fbihub
@@ -29,6 +30,13 @@ test: test-binary
 interop: test-binary
 	test/interop/install.sh
 	$(GO_TEST) -tags interop ./test/interop/...
+
+# BENCH takes flags and parts, as in: make bench BENCH="-rounds 3 routing"
+bench: build
+	test/interop/install.sh bench
+	GOBIN="$(TOOLS)" go install $(NATS_SERVER)
+	CGO_ENABLED=0 go build -o bin/bench ./test/bench
+	ulimit -n "$$(ulimit -Hn)" && bin/bench $(BENCH)
 
 lint: lint-go lint-scripts
 

@@ -1,11 +1,12 @@
 #!/bin/sh
-# Installs the programs that the interop tests run against or, with the argument "lint", the linters.
+# Installs the programs that the interop tests run against or, with the argument "lint" or "bench", what those need.
 # It needs Debian, and root or sudo if any is missing.
 set -eu
 cd "$(dirname "$0")/../.."
 
 packages="dovecot-imapd ngircd inspircd atheme-services python3-grpcio python3-protobuf openssh-server chromium"
 [ "${1:-}" != lint ] || packages="flake8 mypy python3-typeshed"
+[ "${1:-}" != bench ] || packages="redis-server mosquitto"
 command -v npm >/dev/null || packages="$packages nodejs npm"
 
 missing=""
@@ -28,7 +29,7 @@ fi
 # Some npm packages hold Go files, which ./... would otherwise take for ours.
 echo "module node_modules" >node_modules/go.mod
 
-if [ "${1:-}" != lint ]; then
+if [ -z "${1:-}" ]; then
 	# The tests set up a new Node plugin offline, so its packages must be in npm's cache.
 	scratch=$(mktemp -d)
 	trap 'rm -rf "$scratch"' EXIT

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"bufio"
+	"crypto/hmac"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+const ircTables = `[plugins.github]
+use = "webhook"
+secret = "bench"
+forge = "github"
+[plugins.short]
+use = "shortener"
+[plugins.irc]
+use = "irc"
+networks = [{ id = 1, address = %q, tls = false, nick = "bot", pace = "1ms", channels = [{ name = "#dev" }] }]
+`
+
+// serveIRC plays a server for one bot, and tells of its join and of each line.
+func serveIRC() (address string, heard <-chan time.Time) {
+	listener, times := must(net.Listen("tcp", "127.0.0.1:0")), make(chan time.Time, 1)
+	go func() {
+		socket := must(listener.Accept())
+		for lines := bufio.NewScanner(socket); lines.Scan(); {
+			command, rest, _ := strings.Cut(lines.Text(), " ")
+			answer := map[string]string{"USER": ":irc 001 bot :Hello\r\n", "JOIN": ":bot!b@h JOIN #dev\r\n", "PING": ":irc PONG irc " + rest + "\r\n"}[command]
+			if command == "PRIVMSG" || command == "JOIN" {
+				times <- time.Now()
+			}
+			_, _ = socket.Write([]byte(answer))
+		}
+	}()
+	return listener.Addr().String(), times
+}
+
+func pushRequest(number int) string {
+	body := fmt.Sprintf(`{"ref":"refs/heads/main","repository":{"name":"widget","full_name":"acme/widget","owner":{"login":"acme"}},`+
+		`"commits":[{"id":"%040x","message":"Oil it","url":"https://example.org/%[1]d","author":{"name":"Ada"}}]}`, number+1)
+	signature := hmac.New(sha256.New, []byte("bench"))
+	signature.Write([]byte(body))
+	return fmt.Sprintf("POST /hooks/github HTTP/1.1\r\nHost: bench\r\nContent-Type: application/json\r\nX-GitHub-Event: push\r\n"+
+		"X-Hub-Signature-256: sha256=%x\r\nContent-Length: %d\r\n\r\n%s", signature.Sum(nil), len(body), body)
+}
+
+func benchWebhook() {
+	address, heard := serveIRC()
+	hub := startHub(fmt.Sprintf(ircTables, address))
+	hear := func() (at time.Time) {
+		select {
+		case at = <-heard:
+		case <-time.After(patience):
+			check(fmt.Errorf("nothing was said on IRC"))
+		}
+		return at
+	}
+	hear()
+	socket, file := must(net.Dial("tcp", hub.http)), must(os.Create(filepath.Join(hub.directory, "sync")))
+	var pushes, syncs []float64
+	for number := range 40 * *rounds {
+		// The bot's own acknowledgement of the last line is a write too, and real pushes do not follow each other so closely.
+		time.Sleep(20 * time.Millisecond)
+		start := time.Now()
+		must(file.WriteAt(make([]byte, 4096), 0))
+		check(file.Sync())
+		syncs = append(syncs, time.Since(start).Seconds()*1e3)
+		request := pushRequest(number)
+		start = time.Now()
+		exchange(socket, request, "published")
+		pushes = append(pushes, hear().Sub(start).Seconds()*1e3)
+	}
+	push, sync := quantile(pushes, 0.5), quantile(syncs, 0.5)
+	fmt.Printf("| Webhook to the IRC socket, median | ms | fbihub %.2f, one sync %.2f | %+.2f ms |\n", push, sync, push-sync)
+}
+
+// benchIdle leaves out the pages of the binary, which all the processes share.
+func benchIdle() {
+	address, _ := serveIRC()
+	hub := startHub(fmt.Sprintf(ircTables+`[plugins.git]
+use = "gitpoll"
+repos = [{ url = %q }]
+[plugins.lists]
+use = "mailinglist"
+address = %q
+user = "bench"
+password = "bench"
+projects = { "a.example.org" = "a" }
+[plugins.tools]
+use = "script"
+commands = { uptime = ["true"] }
+`, address, must(os.Getwd()), freeAddress()))
+	time.Sleep(2 * time.Second)
+	var status struct {
+		Plugins []struct {
+			Use string
+			PID int
+		}
+	}
+	check(json.Unmarshal([]byte(hub.status()), &status))
+	row := fmt.Sprintf("hub %.1f", kibibytes(hub.command.Process.Pid, "Anonymous")/1024)
+	for _, plugin := range status.Plugins {
+		row += fmt.Sprintf(", %s %.1f", plugin.Use, kibibytes(plugin.PID, "Anonymous")/1024)
+	}
+	fmt.Printf("| Memory when idle | MiB | %s | |\n", row)
+}
