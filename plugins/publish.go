@@ -63,14 +63,18 @@ func (message Message) request() (*pb.Request, error) {
 		}
 		data = bytes.TrimSpace(buffer.Bytes())
 	}
-	publish := &pb.Publish{
-		Target:    validText(message.Target),
-		Data:      data,
-		DedupeKey: validText(message.DedupeKey),
-		State:     encodeChanges(message.State),
-	}
+	// One allocation holds the three parts.
+	parts := new(struct {
+		request pb.Request
+		call    pb.Request_Publish
+		publish pb.Publish
+	})
+	publish := &parts.publish
+	publish.Target, publish.Data = validText(message.Target), data
+	publish.DedupeKey, publish.State = validText(message.DedupeKey), encodeChanges(message.State)
 	for _, key := range message.ElementKeys {
 		publish.ElementKeys = append(publish.ElementKeys, validText(key))
 	}
-	return &pb.Request{Call: &pb.Request_Publish{Publish: publish}}, nil
+	parts.request.Call, parts.call.Publish = &parts.call, publish
+	return &parts.request, nil
 }

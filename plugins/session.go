@@ -12,7 +12,8 @@ import (
 
 const (
 	outgoingRequests = 1024
-	frameBytes       = 256 << 10
+	// frameBytes stays under 32 KiB, past which gRPC takes a buffer of 1 MiB and clears it.
+	frameBytes = 30 << 10
 )
 
 var errHubGone = errors.New("the session with the hub has ended")

@@ -4,9 +4,9 @@ package rawjson
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -17,16 +17,8 @@ import (
 
 // Repeated names are legal JSON, and checking for them would cost time on every payload.
 // So is an escaped half of a surrogate pair, which JavaScript writes for a string cut
-// inside an emoji. Allowing that also allows bad bytes, which checkEncoding refuses.
+// inside an emoji. Bytes that are not UTF-8 are refused, since a WebSocket could not carry them.
 var lenient = json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
-
-// checkEncoding keeps out what a WebSocket's text frame could not carry.
-func checkEncoding(data []byte) error {
-	if !utf8.Valid(data) {
-		return errors.New("invalid JSON: the text is not UTF-8")
-	}
-	return nil
-}
 
 // scanner is a decoder that reads a byte slice in place.
 type scanner struct {
@@ -52,76 +44,51 @@ func (scanner *scanner) release() {
 	scanners.Put(scanner)
 }
 
-// end checks that nothing but white space is left.
-func (scanner *scanner) end() error {
-	if len(bytes.Trim(scanner.UnreadBuffer(), " \t\r\n")) > 0 {
-		return errors.New("there is more after the end of the value")
+// explain says why data is not valid, for the person who sent it.
+func explain(data []byte) error {
+	if !utf8.Valid(data) {
+		return errors.New("invalid JSON: the text is not UTF-8")
 	}
-	return nil
-}
-
-// explain words a syntax error for the person who sent the JSON.
-func explain(err error) error {
-	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
+	scanner := scan(data)
+	defer scanner.release()
+	_, err := scanner.ReadValue()
+	switch syntax, isSyntax := errors.AsType[*jsontext.SyntacticError](err); {
+	case isSyntax:
 		return fmt.Errorf("invalid JSON near byte %d: %w", syntax.ByteOffset, syntax.Err)
+	case err != nil:
+		return errors.New("invalid JSON: there is no value")
+	case skipSpace(data, int(scanner.InputOffset())) < len(data):
+		return errors.New("invalid JSON: there is more after the end of the value")
 	}
-	if errors.Is(err, io.EOF) {
-		err = errors.New("there is no value")
-	}
-	return fmt.Errorf("invalid JSON: %w", err)
+	return fmt.Errorf("the JSON passes the greatest depth of %d levels", MaxDepth)
 }
 
 // Clean checks that data is one JSON value, and compacts a copy of it if it spans lines.
 func Clean(data []byte) ([]byte, error) {
-	if err := checkEncoding(data); err != nil {
-		return nil, err
+	start := skipSpace(data, 0)
+	end := skipValue(data, start, 0)
+	if end == invalid || skipSpace(data, end) < len(data) {
+		return nil, explain(data)
 	}
-	scanner := scan(data)
-	defer scanner.release()
-	value, err := scanner.ReadValue()
-	if err == nil {
-		err = scanner.end()
+	value := jsontext.Value(data[start:end])
+	if bytes.IndexByte(value, '\n') < 0 && bytes.IndexByte(value, '\r') < 0 {
+		return value, nil
 	}
-	if err != nil {
-		return nil, explain(err)
-	}
-	if bytes.IndexByte(value, '\n') >= 0 || bytes.IndexByte(value, '\r') >= 0 {
-		value = value.Clone()
-		err = value.Compact(lenient)
-	}
-	return value, err
+	compact := value.Clone()
+	err := compact.Compact(lenient)
+	return compact, err
 }
 
 // Members checks that data is one JSON object, and calls visit for each member
 // as it goes, with the name unquoted and as it was written.
 func Members(data []byte, visit func(name, quotedName, value []byte)) error {
-	if err := checkEncoding(data); err != nil {
-		return err
+	start := skipSpace(data, 0)
+	if peek(data, start) != '{' {
+		_, err := Clean(data)
+		return cmp.Or(err, errors.New("expected a JSON object"))
 	}
-	scanner := scan(data)
-	defer scanner.release()
-	if token, err := scanner.ReadToken(); err != nil {
-		return explain(err)
-	} else if token.Kind() != '{' {
-		return errors.New("expected a JSON object")
-	}
-	for scanner.PeekKind() != '}' {
-		name, err := scanner.ReadValue()
-		if err != nil {
-			return explain(err)
-		}
-		value, err := scanner.ReadValue()
-		if err != nil {
-			return explain(err)
-		}
-		visit(Unquote(name), name, value)
-	}
-	_, err := scanner.ReadToken()
-	if err == nil {
-		err = scanner.end()
-	}
-	if err != nil {
-		return explain(err)
+	if end := skipObject(data, start, 0, visit); end == invalid || skipSpace(data, end) < len(data) {
+		return explain(data)
 	}
 	return nil
 }

@@ -31,6 +31,9 @@ func FuzzAgreesWithEncodingJSON(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		data := []byte(text)
+		if strings.Count(text, "[")+strings.Count(text, "{") > MaxDepth {
+			return
+		}
 		valid := json.Valid(data) && utf8.Valid(data)
 		cleaned, cleanErr := Clean(data)
 		members := map[string]string{}
@@ -60,7 +63,7 @@ func FuzzAgreesWithEncodingJSON(f *testing.F) {
 }
 
 func TestNestingIsBounded(t *testing.T) {
-	for depth, want := range map[int]bool{10_000: true, 10_001: false, 1_000_000: false} {
+	for depth, want := range map[int]bool{MaxDepth: true, MaxDepth + 1: false, 1_000_000: false} {
 		data := []byte(`{"a":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}")
 		_, cleanErr := Clean(data)
 		membersErr := Members(data, func(_, _, _ []byte) {})
@@ -91,6 +94,16 @@ func TestCleanLeavesNoLineBreak(t *testing.T) {
 	for _, spaced := range []string{"[1,\n2]", "[1,\r2]", "[1,\r\n2]"} {
 		if got, err := Clean([]byte(spaced)); err != nil || string(got) != "[1,2]" {
 			t.Errorf("%q became %q, %v", spaced, got, err)
+		}
+	}
+}
+
+func BenchmarkMembers(b *testing.B) {
+	line := []byte(`{"action":"publish","target":"#a","data":[{"project":"widget","owner":"acme","fork":false,"author":{"email":"ada@example.org",` +
+		`"name":"Ada"},"branch":"main","commit":"786266a76e09f8c5dad4637534db81e40249c7b7","url":"https://example.org/c/786266a","message":"Oil the hinge"}]}`)
+	for b.Loop() {
+		if err := Members(line, func(_, _, _ []byte) {}); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

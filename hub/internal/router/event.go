@@ -36,7 +36,7 @@ type Format struct {
 const (
 	// SharedSize is the length from which an encoding is never reused, so that
 	// queues may hold on to it instead of each making a copy.
-	SharedSize = 256 << 10
+	SharedSize = 384 << 10
 	// maxEncodings bounds what subscribers can cost by spelling a name in many ways.
 	maxEncodings = 8
 )
@@ -47,6 +47,8 @@ type Batch struct {
 	Events []Event
 	// As is the target as the subscriber at hand spelled it, as far as it did.
 	As string
+	// More says that its publisher has further events at hand, so a write is worth putting off.
+	More bool
 
 	encodings [maxEncodings]encoding
 	encoded   int
@@ -95,6 +97,6 @@ func (batch *Batch) release() {
 	for index := range batch.encoded {
 		batch.encodings[index].clear()
 	}
-	batch.Events, batch.As, batch.encoded = batch.Events[:0], "", 0
+	batch.Events, batch.As, batch.More, batch.encoded = batch.Events[:0], "", false, 0
 	batches.Put(batch)
 }

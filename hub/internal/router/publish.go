@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	maxBatchBytes = 128 << 10
+	maxBatchBytes = 192 << 10
 	// maxStall is how long one batch waits for a congested subscriber. Waiting
 	// a little lets a reader keep up with a burst; waiting more would let it
 	// set everyone's pace.
@@ -54,6 +54,9 @@ type route struct {
 func (session *Session) Publish(publication *Publication) error {
 	route := &session.route
 	if route.target != publication.Target || route.key == "" {
+		if session.batch != nil {
+			session.batch.More = true
+		}
 		session.Flush()
 		if err := session.resolve(publication.Target); err != nil {
 			return err

@@ -1,7 +1,6 @@
 package supervisor
 
 import (
-	"bytes"
 	"sync"
 	"time"
 
@@ -29,8 +28,10 @@ type inbox struct {
 	progress   chan struct{}
 }
 
-func encodeEvent(event *router.Event) *pb.Event {
-	encoded := &pb.Event{Origin: event.Origin, Target: event.Target, Data: event.Data, Seq: event.Seq}
+func encodeEvent(event *router.Event) *pb.Event { return fillEvent(&pb.Event{}, event) }
+
+func fillEvent(encoded *pb.Event, event *router.Event) *pb.Event {
+	encoded.Origin, encoded.Target, encoded.Data, encoded.Seq = event.Origin, event.Target, event.Data, event.Seq
 	if !event.Time.IsZero() {
 		encoded.TimeMs = event.Time.UnixMilli()
 	}
@@ -46,9 +47,16 @@ func (session *session) Deliver(batch *router.Batch) <-chan struct{} {
 		session.Drop(router.TooSlow(limit))
 		return nil
 	}
+	// A batch is copied in two allocations, however many events it has.
+	size := 0
 	for index := range batch.Events {
-		event := encodeEvent(&batch.Events[index])
-		event.Data = bytes.Clone(event.Data)
+		size += len(batch.Events[index].Data)
+	}
+	events, payloads := make([]pb.Event, len(batch.Events)), make([]byte, 0, size)
+	for index := range events {
+		event := fillEvent(&events[index], &batch.Events[index])
+		payloads = append(payloads, event.Data...)
+		event.Data = payloads[len(payloads)-len(event.Data):]
 		inbox.events = append(inbox.events, event)
 		inbox.bytes += len(event.Data) + eventOverhead
 	}

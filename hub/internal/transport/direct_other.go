@@ -4,9 +4,11 @@ package transport
 
 import "net"
 
-// directWriter writes nothing where sockets have no write that never blocks.
-type directWriter struct{}
+// directSocket writes nothing where sockets have no write that never blocks.
+type directSocket struct{}
 
-func (*directWriter) attach(net.Conn) {}
+func (*directSocket) attach(net.Conn) {}
 
-func (*directWriter) write([]byte) int { return 0 }
+func (*directSocket) write([]byte) int { return 0 }
+
+func (*directSocket) read([]byte) int { return 0 }

@@ -6,12 +6,18 @@ import (
 	"io"
 	"net"
 	"regexp"
+	"sync"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
-// idleBytes is the read buffer of a connection that sends little.
-const idleBytes = 512
+// The read buffers of a connection that sends little, and of one that sends much.
+const (
+	idleBytes = 512
+	busyBytes = 192 << 10
+)
+
+var readBuffers = sync.Pool{New: func() any { return new([busyBytes]byte) }}
 
 // A web page can make a browser send a request to any port, with lines of the page's choice in its body.
 var httpRequest = regexp.MustCompile(`^[A-Z]+ \S+ HTTP/`)
@@ -22,7 +28,7 @@ func (stream *stream) Receive(handler Handler) error {
 	defer buffer.release()
 	for first := true; ; {
 		scanned := len(buffer.bytes)
-		count, readErr := stream.input.Read(buffer.room())
+		count, readErr := stream.read(&buffer)
 		buffer.bytes = buffer.bytes[:scanned+count]
 		if errors.Is(readErr, io.EOF) {
 			// A script may leave the line feed off its last packet.
@@ -38,6 +44,17 @@ func (stream *stream) Receive(handler Handler) error {
 		}
 		buffer.keep(rest)
 	}
+}
+
+// read gives up a large buffer before it waits, so that a connection which falls silent holds none.
+func (stream *stream) read(buffer *readBuffer) (int, error) {
+	if buffer.pooled != nil && len(buffer.bytes) < idleBytes/2 && !stream.interrupted.Load() {
+		if count := stream.direct.read(buffer.room()); count > 0 {
+			return count, nil
+		}
+		buffer.shrink(buffer.bytes)
+	}
+	return stream.input.Read(buffer.room())
 }
 
 // split hands over each whole line and returns what follows them. The first
@@ -74,10 +91,10 @@ func (stream *stream) split(handler Handler, input []byte, scanned int, first *b
 }
 
 // readBuffer fits itself to the traffic: small while little comes, a pooled
-// chunk while much does, and as large as a long line needs.
+// one while much does, and as large as a long line needs.
 type readBuffer struct {
 	bytes  []byte
-	pooled *[chunkBytes]byte
+	pooled *[busyBytes]byte
 	small  [idleBytes]byte
 }
 
@@ -92,11 +109,10 @@ func (buffer *readBuffer) room() []byte {
 func (buffer *readBuffer) keep(rest []byte) {
 	switch {
 	case len(buffer.bytes) < idleBytes:
-		buffer.bytes = append(buffer.small[:0], rest...)
-		buffer.release()
-	case len(rest) < chunkBytes:
+		buffer.shrink(rest)
+	case len(rest) < busyBytes:
 		if buffer.pooled == nil {
-			buffer.pooled = chunks.Get().(*[chunkBytes]byte)
+			buffer.pooled = readBuffers.Get().(*[busyBytes]byte)
 		}
 		buffer.bytes = append(buffer.pooled[:0], rest...)
 	case len(rest) == cap(rest):
@@ -106,9 +122,14 @@ func (buffer *readBuffer) keep(rest []byte) {
 	}
 }
 
+func (buffer *readBuffer) shrink(rest []byte) {
+	buffer.bytes = append(buffer.small[:0], rest...)
+	buffer.release()
+}
+
 func (buffer *readBuffer) release() {
 	if buffer.pooled != nil {
-		chunks.Put(buffer.pooled)
+		readBuffers.Put(buffer.pooled)
 		buffer.pooled = nil
 	}
 }

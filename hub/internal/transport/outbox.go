@@ -44,6 +44,12 @@ type Outbox struct {
 // keeps no hold on them unless they are router.SharedSize or longer. congested
 // is as for router.Peer.
 func (outbox *Outbox) Send(lines []byte, limit int) (congested <-chan struct{}, fits bool) {
+	return outbox.Gather(lines, limit, false)
+}
+
+// Gather is Send. If more is set it leaves the writing to another goroutine,
+// so that the lines which follow at once share a system call with these.
+func (outbox *Outbox) Gather(lines []byte, limit int, more bool) (congested <-chan struct{}, fits bool) {
 	outbox.mutex.Lock()
 	defer outbox.mutex.Unlock()
 	if outbox.ended {
@@ -52,16 +58,16 @@ func (outbox *Outbox) Send(lines []byte, limit int) (congested <-chan struct{}, 
 	if outbox.bytes > 0 && outbox.bytes+len(lines) > limit {
 		return nil, false
 	}
-	outbox.send(lines)
+	outbox.send(lines, more)
 	if router.Congested(outbox.bytes, limit, outbox.wroteAt) {
 		return outbox.nextProgress(), true
 	}
 	return nil, true
 }
 
-func (outbox *Outbox) send(lines []byte) {
+func (outbox *Outbox) send(lines []byte, more bool) {
 	shared := len(lines) >= router.SharedSize
-	if !outbox.writing && len(lines) > 0 {
+	if !outbox.writing && !more && len(lines) > 0 {
 		lines = lines[outbox.sink.tryWrite(lines):]
 	}
 	if len(lines) == 0 {
@@ -123,7 +129,7 @@ func (outbox *Outbox) End(last []byte, discardQueue bool) bool {
 	if discardQueue {
 		outbox.discard()
 	}
-	outbox.send(last)
+	outbox.send(last, false)
 	outbox.end()
 	return true
 }

@@ -21,7 +21,7 @@ type stream struct {
 	connection  net.Conn
 	input       io.Reader // the connection, after any bytes that were read to tell its kind
 	outbox      Outbox
-	direct      directWriter
+	direct      directSocket
 	interrupted atomic.Bool
 }
 

@@ -90,7 +90,7 @@ func (connection *connection) publish(packet *packet) error {
 }
 
 func (connection *connection) Deliver(batch *router.Batch) <-chan struct{} {
-	return connection.write(batch.Encode(format))
+	return connection.write(batch.Encode(format), batch.More)
 }
 
 func (connection *connection) Notify(notice router.Notice) {
@@ -124,11 +124,11 @@ func (connection *connection) Drop(reason *router.Error) {
 	}
 }
 
-func (connection *connection) send(line line) { connection.write(line.end()) }
+func (connection *connection) send(line line) { connection.write(line.end(), false) }
 
-func (connection *connection) write(lines []byte) <-chan struct{} {
+func (connection *connection) write(lines []byte, more bool) <-chan struct{} {
 	limit := connection.router.Limits().Queue
-	congested, fits := connection.outbox.Send(lines, limit)
+	congested, fits := connection.outbox.Gather(lines, limit, more)
 	if !fits {
 		connection.Drop(router.TooSlow(limit))
 	}
