@@ -13,7 +13,7 @@ GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -count=1 -pa
 
 PYTHON_FOLDERS = $(sort $(dir $(shell find . \( -path ./test -o -name node_modules -o -name '.?*' \) -prune -o -name '*.py' -print)))
 
-.PHONY: build run test test-binary interop bench lint lint-go lint-scripts proto clean
+.PHONY: build run test test-binary interop soak bench lint lint-go lint-scripts proto clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/fbihub ./cmd/fbihub
@@ -30,6 +30,10 @@ test: test-binary
 interop: test-binary
 	test/interop/install.sh
 	$(GO_TEST) -tags interop ./test/interop/...
+
+# The long runs go without the race detector, which would slow them and hide their use of memory.
+soak: build
+	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -timeout 40m -run Soak ./test/...
 
 # BENCH takes flags and parts, as in: make bench BENCH="-rounds 3 routing"
 bench: build
