@@ -62,7 +62,8 @@ func (message message) nick() string {
 // isError reports whether the message is a numeric reply that refuses something.
 func (message message) isError() bool {
 	const errorCallerID = "716" // the nick takes messages only from those it knows
-	return len(message.command) == 3 && message.command >= "400" && message.command <= "599" || message.command == errorCallerID
+	isNumeric := len(message.command) == 3 && strings.Trim(message.command, "0123456789") == ""
+	return isNumeric && message.command >= "400" && message.command <= "599" || message.command == errorCallerID
 }
 
 // reason returns the server's words in a form that is safe to log and show.

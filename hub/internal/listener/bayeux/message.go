@@ -58,7 +58,7 @@ func split(envelope []byte) (elements [][]byte, err error) {
 	if err == nil {
 		_, err = decoder.ReadToken()
 	}
-	if err != nil || len(bytes.TrimSpace(decoder.UnreadBuffer())) > 0 {
+	if err != nil || len(bytes.Trim(decoder.UnreadBuffer(), " \t\r\n")) > 0 {
 		return nil, router.Errorf(router.BadRequest, "invalid JSON after byte %d", decoder.InputOffset())
 	}
 	return elements, nil

@@ -1,6 +1,7 @@
 package tenthbit
 
 import (
+	"bytes"
 	"fmt"
 	"unicode/utf8"
 
@@ -16,6 +17,12 @@ type request struct {
 }
 
 func parseRequest(line []byte) (*request, error) {
+	// Many line readers end a line at a carriage return, and would take what follows for a packet.
+	if bytes.ContainsAny(line, "\r\n") {
+		if compact, err := rawjson.Clean(line); err == nil {
+			line = compact
+		}
+	}
 	fields := map[string][]byte{}
 	if !utf8.Valid(line) || rawjson.Members(line, func(name, _, value []byte) { fields[string(name)] = value }) != nil {
 		return nil, router.Errorf(router.BadRequest, "a packet is one JSON object, in UTF-8")

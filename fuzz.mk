@@ -1,0 +1,23 @@
+# How long each target runs, as in: make fuzz FUZZTIME=20s
+FUZZTIME ?= 3m
+# Go fuzzes one target at a time. It saves a finding in the package's testdata, where `make test` runs it from then on.
+FUZZ = go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+
+.PHONY: fuzz
+
+fuzz:
+	$(FUZZ) -fuzz '^FuzzMessage$$' ./components/irc/internal/client
+	$(FUZZ) -fuzz '^FuzzHeader$$' ./components/mailinglist/internal/header
+	$(FUZZ) -fuzz '^FuzzTextIsClean$$' ./components/mailinglist/internal/header
+	$(FUZZ) -fuzz '^FuzzPayload$$' ./components/webhook
+	$(FUZZ) -fuzz '^FuzzLoad$$' ./hub/internal/config
+	$(FUZZ) -fuzz '^FuzzEnvelope$$' ./hub/internal/listener/bayeux
+	$(FUZZ) -fuzz '^FuzzForm$$' ./hub/internal/listener/bayeux
+	$(FUZZ) -fuzz '^FuzzPacket$$' ./hub/internal/listener/fbi
+	$(FUZZ) -fuzz '^FuzzCommand$$' ./hub/internal/listener/forst
+	$(FUZZ) -fuzz '^FuzzDispatch$$' ./hub/internal/listener/jstp
+	$(FUZZ) -fuzz '^FuzzRequest$$' ./hub/internal/listener/tenthbit
+	$(FUZZ) -fuzz '^FuzzAgreesWithEncodingJSON$$' ./hub/internal/rawjson
+	$(FUZZ) -fuzz '^FuzzRoundTrip$$' ./hub/internal/spelling
+	$(FUZZ) -fuzz '^FuzzScan$$' ./shortener
+	$(FUZZ) -fuzz '^FuzzSplice$$' ./shortener
