@@ -48,6 +48,9 @@ func (program *program) serve(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	for _, warning := range settings.Warnings() {
+		slog.Warn(warning.Error())
+	}
 	hub, err := server.Start(ctx, settings, version())
 	if err != nil {
 		return err
@@ -127,6 +130,9 @@ func (program *program) checkCommand() *cobra.Command {
 			settings, err := program.load()
 			if err != nil {
 				return err
+			}
+			for _, warning := range settings.Warnings() {
+				fmt.Fprintln(os.Stderr, "warning:", warning)
 			}
 			findings := supervisor.Check(ctx, supervisor.Specs(settings, version()))
 			for _, warning := range findings.Warnings {

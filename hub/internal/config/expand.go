@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/fbihub/fbihub/internal/settings"
 )
@@ -75,6 +76,10 @@ func (expander *expander) file(key, path string) string {
 	text, err := readText(expander.config.absolute(path))
 	if err != nil {
 		expander.fail(key, "%v", err)
+	}
+	// Such a secret would match nothing that a client sends.
+	if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+		expander.fail(key, "%s is not UTF-8; save it in that encoding", path)
 	}
 	// Editors and echo end a file with a newline that is no part of the secret.
 	return strings.TrimRight(text, "\r\n")
