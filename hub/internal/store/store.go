@@ -2,7 +2,7 @@
 //
 // Format 1 has these buckets. Numbers are big-endian, times are Unix nanoseconds.
 //
-//	meta            "format": decimal text; "epoch": text
+//	meta            "format": decimal text; "epoch": text, absent from a backup
 //	channels/NAME   by folded name; "keep": the last retention, in nanoseconds
 //	  events        seq: a record (see record.go); the bucket's sequence is the head
 //	  keys          16 bytes of a dedupe key's SHA-256: time
@@ -14,17 +14,19 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
-	"path/filepath"
 	"strconv"
 	"sync"
 	"time"
 
 	"go.etcd.io/bbolt"
-	bbolterrors "go.etcd.io/bbolt/errors"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
+
+// FileName is the store's name in the data folder.
+const FileName = "fbihub.db"
 
 const (
 	format      = 1
@@ -61,12 +63,17 @@ type Store struct {
 // Open opens or makes the store at path, and sets its retention. A file that it
 // cannot use is left untouched.
 func Open(path string, channels map[string]router.Kept) (*Store, error) {
-	database, err := bbolt.Open(path, 0o600, &bbolt.Options{Timeout: lockTimeout, FreelistType: bbolt.FreelistMapType})
-	if errors.Is(err, bbolterrors.ErrTimeout) {
-		return nil, fmt.Errorf("%s is in use by another hub", path)
+	// A new store appears whole, so an empty or partial file is always damage.
+	err := createWhole(path, func(draft *os.File) error { return updateFile(draft.Name(), create) })
+	if err != nil && !errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("%s cannot be made: %w", path, err)
 	}
+	if err := inspect(path, nil); err != nil {
+		return nil, err
+	}
+	database, err := bbolt.Open(path, 0o600, &bbolt.Options{Timeout: lockTimeout, FreelistType: bbolt.FreelistMapType})
 	if err != nil {
-		return nil, fmt.Errorf("%s cannot be opened as a store: %w", path, err)
+		return nil, fmt.Errorf("%s %w", path, explain(err))
 	}
 	store := &Store{database: database, closing: make(chan struct{}), queue: make(chan *router.Write, queueLength)}
 	if err = store.identify(); err == nil {
@@ -80,49 +87,28 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 	return store, nil
 }
 
-// identify checks the format and reads the epoch, or sets up a new file.
+// identify reads the epoch, or begins one in a store that is new or restored.
 func (store *Store) identify() error {
 	err := store.database.View(func(tx *bbolt.Tx) error {
-		if first, _ := tx.Cursor().First(); first == nil {
-			return nil
-		}
-		meta := tx.Bucket(metaBucket)
-		if meta == nil || meta.Get(formatKey) == nil {
-			return errors.New("this is not a store of fbihub")
-		}
-		if found := string(meta.Get(formatKey)); found != strconv.Itoa(format) {
-			return fmt.Errorf("the store has format %.20q and this fbihub reads format %d; use the newer fbihub that wrote it", found, format)
-		}
-		store.epoch = string(meta.Get(epochKey))
+		store.epoch = string(tx.Bucket(metaBucket).Get(epochKey))
 		return nil
 	})
 	if err != nil || store.epoch != "" {
 		return err
 	}
+	// A restored file has whatever mode its copying gave it. Some file systems have no modes.
+	_ = os.Chmod(store.database.Path(), 0o600)
 	store.epoch = rand.Text()
-	if err := store.database.Update(store.create); err != nil {
-		return err
-	}
-	syncDirectory(filepath.Dir(store.database.Path()))
-	return nil
+	return store.database.Update(func(tx *bbolt.Tx) error { return tx.Bucket(metaBucket).Put(epochKey, []byte(store.epoch)) })
 }
 
-func (store *Store) create(tx *bbolt.Tx) error {
+func create(tx *bbolt.Tx) error {
 	for _, name := range [][]byte{metaBucket, channelsBucket, spacesBucket} {
 		if _, err := tx.CreateBucket(name); err != nil {
 			return err
 		}
 	}
-	meta := tx.Bucket(metaBucket)
-	return errors.Join(meta.Put(formatKey, []byte(strconv.Itoa(format))), meta.Put(epochKey, []byte(store.epoch)))
-}
-
-// syncDirectory makes a new file's name survive a power cut, on systems that can.
-func syncDirectory(path string) {
-	if directory, err := os.Open(path); err == nil {
-		_ = directory.Sync()
-		_ = directory.Close()
-	}
+	return tx.Bucket(metaBucket).Put(formatKey, []byte(strconv.Itoa(format)))
 }
 
 // Epoch implements router.Store.
