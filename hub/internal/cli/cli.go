@@ -62,7 +62,7 @@ func Run(builtins map[string]func() plugins.Plugin) int {
 		program.serveCommand(), program.checkCommand(), program.statusCommand(), program.pubCommand(), program.subCommand(),
 		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),
-		program.pluginCommand(), versionCommand(),
+		program.backupCommand(), program.pluginCommand(), versionCommand(),
 	)
 	command, err := root.ExecuteC()
 	if err == nil {

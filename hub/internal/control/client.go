@@ -2,6 +2,7 @@ package control
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -27,24 +28,33 @@ type Client struct {
 
 // Request returns the body of a 200 answer. Any other becomes the error.
 func (client Client) Request(ctx context.Context, method, path string, body []byte) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	var answer bytes.Buffer
+	err := client.stream(ctx, method, path, body, &answer)
+	return answer.Bytes(), err
+}
+
+func (client Client) stream(ctx context.Context, method, path string, body []byte, answer io.Writer) error {
 	request, err := http.NewRequestWithContext(ctx, method, "http://control"+path, bytes.NewReader(body))
 	if err != nil {
-		return nil, err
+		return err
 	}
 	transport := &http.Transport{
 		DisableKeepAlives: true,
 		DialContext:       func(ctx context.Context, _, _ string) (net.Conn, error) { return dial(ctx, client.DataDir) },
 	}
-	response, err := (&http.Client{Transport: transport, Timeout: requestTimeout}).Do(request)
+	response, err := (&http.Client{Transport: transport}).Do(request)
 	if failure, ok := errors.AsType[*url.Error](err); ok {
-		return nil, failure.Err
+		return failure.Err
 	}
 	defer func() { _ = response.Body.Close() }()
-	answer, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode != http.StatusOK {
-		err = errors.New(strings.TrimSpace(string(answer)))
+	if response.StatusCode != http.StatusOK {
+		refusal, err := io.ReadAll(response.Body)
+		return cmp.Or(err, errors.New(strings.TrimSpace(string(refusal))))
 	}
-	return answer, err
+	_, err = io.Copy(answer, response.Body)
+	return err
 }
 
 // Status asks how the hub is.

@@ -19,11 +19,16 @@ const (
 	// maxSocketPath is below every system's limit.
 	maxSocketPath = 100
 
-	// StatusPath answers a Status. Every path but these two goes to the plugins.
+	// StatusPath answers a Status. Every path but these goes to the plugins.
 	StatusPath = "/control/status"
+	// SnapshotPath answers a copy of the store.
+	SnapshotPath = "/control/snapshot"
 	// FBIPath switches to the FBI protocol, with every right.
 	FBIPath = "/control/fbi"
 )
+
+// ErrNoHub means that nothing answers on the socket.
+var ErrNoHub = errors.New("no hub is running")
 
 // Status describes a running hub.
 type Status struct {
@@ -60,7 +65,7 @@ func dial(ctx context.Context, dataDir string) (net.Conn, error) {
 		return nil, fmt.Errorf("only the hub's own user may open %s", filepath.Join(dataDir, socketName))
 	}
 	if err != nil {
-		return nil, fmt.Errorf("no hub is running on %s; start one with `fbihub serve`", dataDir)
+		return nil, fmt.Errorf("%w on %s; start one with `fbihub serve`", ErrNoHub, dataDir)
 	}
 	return connection, nil
 }

@@ -59,6 +59,7 @@ func (server *Server) controlRoutes() http.Handler {
 		status, _ := server.Status()
 		_ = json.NewEncoder(writer).Encode(status)
 	})
+	routes.HandleFunc(control.SnapshotPath, control.SnapshotHandler(server.store.Snapshot))
 	routes.HandleFunc(control.FBIPath, server.upgrading(func(writer http.ResponseWriter, _ *http.Request) {
 		if connection, _, err := http.NewResponseController(writer).Hijack(); err == nil {
 			_, _ = io.WriteString(connection, control.Switched)

@@ -1,0 +1,37 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/store"
+)
+
+func (program *program) backupCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "backup FILE", Short: "Copy the store of a running or stopped hub to a new file", Args: cobra.ExactArgs(1),
+		RunE: action(func(ctx context.Context, arguments []string) error {
+			hub, err := program.control()
+			if err != nil {
+				return err
+			}
+			err = store.SaveBackup(arguments[0], func(writer io.Writer) error {
+				if err := hub.Snapshot(ctx, writer); !errors.Is(err, control.ErrNoHub) {
+					return err
+				}
+				return store.SnapshotFile(filepath.Join(hub.DataDir, store.FileName), writer)
+			})
+			if err != nil {
+				return fmt.Errorf("no backup was written to %s: %w", arguments[0], err)
+			}
+			fmt.Println("backed up to", arguments[0])
+			return nil
+		}),
+	}
+}
