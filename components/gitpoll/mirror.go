@@ -53,6 +53,8 @@ func (mirror *mirror) look(ctx context.Context, known tips) (snapshot, error) {
 	found, err := mirror.converse(ctx, known, func() { watchdog.Reset(mirror.timeout) })
 	if err != nil && ctx.Err() != nil && !errors.Is(err, errUnreadable) {
 		err = context.Cause(ctx)
+	} else if (errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)) && !errors.Is(err, errUnreadable) {
+		err = fmt.Errorf("the server closed the connection: %w", err)
 	}
 	return found, err
 }

@@ -7,6 +7,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"time"
 
@@ -87,6 +88,10 @@ func (connection *Connection) within(doing string, step func() error) error {
 	err := step()
 	if !timer.Stop() {
 		return fmt.Errorf("%s: no answer within %s", doing, connection.timeout)
+	}
+	// go-imap closes the socket when the server does, and a later write knows only of that.
+	if errors.Is(err, net.ErrClosed) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		return fmt.Errorf("%s: the server closed the connection", doing)
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", doing, err)
