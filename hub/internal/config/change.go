@@ -32,6 +32,7 @@ func (config *Config) Succeed(running *Config) (waiting []settings.Problem, err 
 	keep("listen.bayeux", &config.Listen.Bayeux, &running.Listen.Bayeux)
 	keep("listen.forst", &config.Listen.Forst, &running.Listen.Forst)
 	keep("listen.tenthbit", &config.Listen.Tenthbit, &running.Listen.Tenthbit)
+	keep("limits.request_timeout", &config.Limits.RequestTimeout, &running.Limits.RequestTimeout)
 	keep("chat", &config.Chat, &running.Chat)
 	if config.HTTP == nil || running.HTTP == nil {
 		keep("http", &config.HTTP, &running.HTTP)

@@ -72,6 +72,12 @@ func (checker *checker) limits() {
 	packet("packet", limits.Packet)
 	packet("guest_packet", limits.GuestPacket)
 	positive("queue", int64(limits.Queue))
+	positive("backlog", int64(limits.Backlog))
+	positive("request_timeout", int64(limits.RequestTimeout))
+	const most = 10_000_000
+	if limits.GuestRate < 0 || limits.FailedLogins < 0 || max(limits.GuestRate, limits.FailedLogins) > most {
+		checker.fail("limits", "guest_rate and failed_logins must be from 1 to %d, or 0 for no limit", most)
+	}
 	positive("connections", int64(limits.Connections))
 	positive("subscriptions", int64(limits.Subscriptions))
 	positive("enrich_timeout", int64(limits.EnrichTimeout))

@@ -39,6 +39,7 @@ func (config *Config) SetDefaults() {
 	config.Limits = Limits{
 		Packet: 32 << 20, GuestPacket: 64 << 10, Queue: 64 << 20,
 		Connections: 100_000, Subscriptions: 100_000, EnrichTimeout: 500 * time.Millisecond,
+		Backlog: 512 << 20, GuestRate: 500, FailedLogins: 30, RequestTimeout: time.Minute,
 	}
 }
 
@@ -90,12 +91,16 @@ type FBI struct {
 
 // Limits is the [limits] table.
 type Limits struct {
-	Packet        settings.Size `setting:"packet"`
-	GuestPacket   settings.Size `setting:"guest_packet"`
-	Queue         settings.Size `setting:"queue"`
-	Connections   int           `setting:"connections"`
-	Subscriptions int           `setting:"subscriptions"`
-	EnrichTimeout time.Duration `setting:"enrich_timeout"`
+	Packet         settings.Size `setting:"packet"`
+	GuestPacket    settings.Size `setting:"guest_packet"`
+	Queue          settings.Size `setting:"queue"`
+	Connections    int           `setting:"connections"`
+	Subscriptions  int           `setting:"subscriptions"`
+	EnrichTimeout  time.Duration `setting:"enrich_timeout"`
+	Backlog        settings.Size `setting:"backlog"`
+	GuestRate      int           `setting:"guest_rate"`
+	FailedLogins   int           `setting:"failed_logins"`
+	RequestTimeout time.Duration `setting:"request_timeout"`
 }
 
 // Permissions are lists of patterns.

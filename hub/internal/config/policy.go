@@ -31,6 +31,9 @@ func (config *Config) Policy() router.Policy {
 			Connections:   config.Limits.Connections,
 			Subscriptions: config.Limits.Subscriptions,
 			EnrichTimeout: config.Limits.EnrichTimeout,
+			Backlog:       int(config.Limits.Backlog),
+			GuestRate:     config.Limits.GuestRate,
+			FailedLogins:  config.Limits.FailedLogins,
 		},
 	}
 	for name, account := range config.Accounts {

@@ -27,6 +27,10 @@ type Credentials struct {
 func (session *Session) prove(credentials Credentials) (Account, error) {
 	router := session.router
 	account := router.policy.Load().find(credentials)
+	failed, err := router.attempt(cmp.Or(account.Name, credentials.User))
+	if err != nil {
+		return Account{}, err
+	}
 	accepted := slices.Contains(account.Certificates, credentials.Certificate)
 	if credentials.Certificate == "" {
 		right, err := router.verify(account, credentials.Secret)
@@ -38,6 +42,7 @@ func (session *Session) prove(credentials Credentials) (Account, error) {
 	if accepted {
 		return account, nil
 	}
+	failed()
 	if session.failedLogins++; session.failedLogins >= maxFailedLogins {
 		return Account{}, Fatalf(Unauthorized, "wrong user or secret, %d times", maxFailedLogins)
 	}

@@ -68,6 +68,11 @@ func (session *Session) Signal(channel string, need Need, native []byte) error {
 	case need == NeedPublish && !identity.rights.MayPublish(key):
 		return identity.forbidden("publish to", channel)
 	}
+	if identity.role == guest {
+		if err := session.pace(true); err != nil {
+			return err
+		}
+	}
 	session.Settle()
 	batch := newBatch(Event{Origin: identity.name, Target: channel, Native: &Native{Protocol: session.protocol, Data: native}})
 	congested := session.router.fanOut(key, session.router.lookup(key), batch)

@@ -40,6 +40,10 @@ type Limits struct {
 	Connections   int
 	Subscriptions int
 	EnrichTimeout time.Duration
+	// For these, 0 means no limit.
+	Backlog      int
+	GuestRate    int // a second
+	FailedLogins int // a minute, for one name
 }
 
 // Reserved lists the names of accounts and plugins.

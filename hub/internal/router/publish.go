@@ -47,6 +47,7 @@ type route struct {
 	kept        bool
 	enrichers   []*enricher
 	repliesOnly bool
+	paced       bool
 }
 
 // Publish accepts an event or says why not. Events to one target are gathered
@@ -68,6 +69,11 @@ func (session *Session) Publish(publication *Publication) error {
 	}
 	if size > route.limit {
 		return Errorf(TooLarge, "the payload has %d bytes, and the limit is %d", size, route.limit)
+	}
+	if route.paced {
+		if err := session.pace(true); err != nil {
+			return err
+		}
 	}
 	if route.repliesOnly && isCommand(publication.Data) {
 		return Errorf(Forbidden, "a payload with a command key on %s needs the right to publish on %s", payload.IRC, payload.Commands)
@@ -96,7 +102,7 @@ func (session *Session) resolve(target string) error {
 	if !identity.rights.MayPublish(key) {
 		return identity.forbidden("publish to", target)
 	}
-	route := route{target: target, key: key, origin: identity.name, limit: session.PacketLimit()}
+	route := route{target: target, key: key, origin: identity.name, limit: session.PacketLimit(), paced: identity.role == guest}
 	if IsChannel(target) {
 		route.channel = router.lookup(key)
 		route.kept = route.channel != nil && route.channel.kept.Load()

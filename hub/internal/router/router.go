@@ -10,6 +10,7 @@ package router
 
 import (
 	"fmt"
+	"hash/maphash"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -22,6 +23,7 @@ type Router struct {
 	policy    atomic.Pointer[Policy]
 	enrichers atomic.Pointer[[]*enricher]
 	wildcards wildcards
+	throttles throttles
 	hashing   chan struct{} // bounds the processors that logins can occupy
 
 	mutex      sync.RWMutex
@@ -44,6 +46,7 @@ func New(name string, store Store, policy Policy) (*Router, error) {
 		lastCodes:  map[string]int64{},
 	}
 	router.enrichers.Store(&[]*enricher{})
+	router.throttles.seed = maphash.MakeSeed()
 	stored, err := store.Channels()
 	if err != nil {
 		return nil, fmt.Errorf("listing the stored channels: %w", err)

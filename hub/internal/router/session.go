@@ -57,6 +57,7 @@ type Session struct {
 	wildcards     int // how many of them are not literal
 
 	failedLogins int
+	requests     bucket // of a guest
 	route        route
 	batch        *Batch
 	batchBytes   int

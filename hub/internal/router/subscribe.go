@@ -101,6 +101,9 @@ func (session *Session) admit(name, key string) error {
 func (session *Session) checkRoom(name string) error {
 	limit := session.router.Limits().Subscriptions
 	if session.IsGuest() {
+		if err := session.pace(false); err != nil {
+			return err
+		}
 		limit = min(limit, guestSubscriptions)
 	}
 	if len(session.subscriptions)+session.wildcards >= limit {

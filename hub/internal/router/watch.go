@@ -45,7 +45,7 @@ func (session *Session) Watch(pattern Pattern) error {
 	return nil
 }
 
-// Unwatch undoes one call of Watch.
+// Unwatch undoes one call of Watch. It is also due for one that a Refused notice has ended.
 func (session *Session) Unwatch(pattern Pattern) {
 	session.gate.Lock()
 	found, last := session.watches[pattern.key()], false

@@ -8,6 +8,8 @@ import (
 	"os"
 	"sync"
 
+	"golang.org/x/net/netutil"
+
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
 	"github.com/fbihub/fbihub/hub/internal/listener/jstp"
@@ -64,6 +66,9 @@ func (server *Server) bind() error {
 	return server.config.Load().Explain(problems...)
 }
 
+// spareRequests keeps webhooks coming in while the hub is at its limit of connections.
+const spareRequests = 1024
+
 // securePorts are those with TLS, and what each changes about it.
 var securePorts = map[string]func(*tls.Config){
 	fbiTLSPort: func(*tls.Config) {}, tenthbitPort: tenthbit.Secure, tenthbitWebSocketPort: tenthbit.SecureWebSocket,
@@ -91,6 +96,9 @@ func (server *Server) secure() error {
 func (server *Server) serve() {
 	server.connections, server.endConnections = context.WithCancel(context.Background())
 	server.public, server.private = newHTTPServer(server.publicRoutes()), newHTTPServer(server.controlRoutes())
+	timeout := server.config.Load().Limits.RequestTimeout
+	server.public.ReadTimeout, server.public.ReadHeaderTimeout = timeout, min(timeout, server.public.ReadHeaderTimeout)
+	transport.SetPacketTimeout(timeout)
 	var chats *tenthbit.Listener
 	if settings := server.config.Load(); settings.Listen.Tenthbit != nil {
 		chats = tenthbit.New(server.router, server.chat, settings, server.version)
@@ -99,7 +107,7 @@ func (server *Server) serve() {
 		server.workers.Go(func() {
 			switch key {
 			case httpPort:
-				_ = server.public.Serve(port)
+				_ = server.public.Serve(netutil.LimitListener(port, server.router.Limits().Connections+spareRequests))
 			case controlPort:
 				_ = server.private.Serve(port)
 			case jstpPort:

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"sync"
 
-	"golang.org/x/sync/semaphore"
-
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/internal/names"
 	pb "github.com/fbihub/fbihub/proto"
@@ -35,11 +33,7 @@ func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervi
 		plugins: map[string]*plugin{},
 		leaving: map[string]*plugin{},
 		changed: make(chan struct{}),
-		bodies: bodies{
-			directory: spoolDirectory,
-			spooling:  semaphore.NewWeighted(spooledBodies),
-			loaded:    semaphore.NewWeighted(loadedBodies),
-		},
+		bodies:  newBodies(spoolDirectory),
 	}
 }
 

@@ -5,8 +5,10 @@ import (
 	"errors"
 	"io"
 	"net"
+	"os"
 	"regexp"
 	"sync"
+	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
@@ -54,7 +56,25 @@ func (stream *stream) read(buffer *readBuffer) (int, error) {
 		}
 		buffer.shrink(buffer.bytes)
 	}
-	return stream.input.Read(buffer.room())
+	if len(buffer.bytes) == 0 {
+		return stream.input.Read(buffer.room())
+	}
+	if buffer.begun.IsZero() {
+		buffer.begun = time.Now()
+	}
+	stream.setReadDeadline(buffer.begun.Add(patience()))
+	count, err := stream.input.Read(buffer.room())
+	if stream.setReadDeadline(time.Time{}); errors.Is(err, os.ErrDeadlineExceeded) && !stream.interrupted.Load() {
+		err = tooSlow()
+	}
+	return count, err
+}
+
+// setReadDeadline never undoes an Interrupt.
+func (stream *stream) setReadDeadline(deadline time.Time) {
+	if _ = stream.connection.SetReadDeadline(deadline); stream.interrupted.Load() {
+		stream.Interrupt()
+	}
 }
 
 // split hands over each whole line and returns what follows them. The first
@@ -94,6 +114,7 @@ func (stream *stream) split(handler Handler, input []byte, scanned int, first *b
 // one while much does, and as large as a long line needs.
 type readBuffer struct {
 	bytes  []byte
+	begun  time.Time // when the wait for the rest of its line began
 	pooled *[busyBytes]byte
 	small  [idleBytes]byte
 }
@@ -107,6 +128,9 @@ func (buffer *readBuffer) room() []byte {
 
 // keep makes rest, the tail of the buffer, its whole content.
 func (buffer *readBuffer) keep(rest []byte) {
+	if len(rest) < len(buffer.bytes) {
+		buffer.begun = time.Time{}
+	}
 	switch {
 	case len(buffer.bytes) < idleBytes:
 		buffer.shrink(rest)

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/fbihub/fbihub/hub/internal/backlog"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -16,6 +17,17 @@ var chunks = sync.Pool{New: func() any { return new([chunkBytes]byte) }}
 type chunk struct {
 	bytes  []byte
 	pooled *[chunkBytes]byte
+	shared bool // with other queues, so it is no part of the hub's backlog
+}
+
+// release gives up a chunk that was written or will not be.
+func (chunk chunk) release() {
+	if chunk.pooled != nil {
+		chunks.Put(chunk.pooled)
+	}
+	if !chunk.shared {
+		backlog.Add(-cap(chunk.bytes))
+	}
 }
 
 // sink is the connection under an Outbox.
@@ -79,11 +91,15 @@ func (outbox *Outbox) send(lines []byte, more bool) {
 		return
 	}
 	next := chunk{bytes: lines}
-	if len(lines) <= chunkBytes {
+	// A first few lines get no more room than they need, or a small event for each of many subscribers would take a chunk each.
+	if len(lines) <= chunkBytes && len(outbox.queue) > 0 {
 		next.pooled = chunks.Get().(*[chunkBytes]byte)
 		next.bytes = append(next.pooled[:0], lines...)
 	} else if !shared {
 		next.bytes = append([]byte(nil), lines...)
+	}
+	if next.shared = shared && next.pooled == nil; !next.shared {
+		backlog.Add(cap(next.bytes))
 	}
 	if outbox.writing {
 		outbox.queue = append(outbox.queue, next)
@@ -97,9 +113,7 @@ func (outbox *Outbox) send(lines []byte, more bool) {
 func (outbox *Outbox) drain(next chunk) {
 	for more := true; more; {
 		err := outbox.sink.write(next.bytes)
-		if next.pooled != nil {
-			chunks.Put(next.pooled)
-		}
+		next.release()
 		outbox.mutex.Lock()
 		outbox.bytes -= len(next.bytes)
 		outbox.wroteAt = time.Now()
@@ -171,6 +185,7 @@ func (outbox *Outbox) end() {
 func (outbox *Outbox) discard() {
 	for _, queued := range outbox.queue {
 		outbox.bytes -= len(queued.bytes)
+		queued.release()
 	}
 	outbox.queue = nil
 }

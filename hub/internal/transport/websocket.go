@@ -107,7 +107,10 @@ func (socket *webSocket) read(limit int) ([]byte, error) {
 	if socket.strict && kind != websocket.MessageText {
 		return nil, router.Fatalf(router.BadRequest, "a packet must be a text frame")
 	}
+	// The library can stop a read only by hanging up, so this client cannot be told why.
+	late := time.AfterFunc(patience(), socket.Abort)
 	packet, err := io.ReadAll(io.LimitReader(reader, int64(limit)+1))
+	late.Stop()
 	if err != nil {
 		return nil, err
 	}

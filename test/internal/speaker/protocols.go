@@ -16,6 +16,8 @@ func field(packet, name string) string {
 	return ""
 }
 
+func newTag(key string) string { return fmt.Sprintf(`%q:"t%d"`, key, logins.Add(1)) }
+
 func ifGranted(granted bool, speaker Speaker) Speaker {
 	if !granted {
 		return nil
@@ -31,12 +33,9 @@ func newFBI(wire *Wire, user, secret string) Speaker {
 }
 
 func (fbi fbi) do(format string, arguments ...any) bool {
-	answer := fbi.Ask(fmt.Sprintf(format, arguments...)+"\n"+`{"action":"ping"}`, `"pong"`, `"action":"error"`)
-	if refused := strings.Contains(answer, `"error"`); refused {
-		fbi.until(`"pong"`)
-		return false
-	}
-	return true
+	seen := len(fbi.unseen)
+	fbi.Ask(fmt.Sprintf(format, arguments...)+"\n"+`{"action":"ping"}`, `"pong"`)
+	return !strings.Contains(strings.Join(fbi.unseen[seen:], ""), `"action":"error"`)
 }
 
 func (fbi fbi) Subscribe(name string) bool {
@@ -61,13 +60,10 @@ func newJSTP(wire *Wire, user, secret string) Speaker {
 
 // do follows a dispatch with one that always gets 505, since JSTP confirms nothing.
 func (jstp jstp) do(headers string) bool {
-	answer := jstp.Ask(fmt.Sprintf(`{"protocol":["JSTP","0.4"],"timestamp":%d,"token":[%s],%s}`, logins.Add(1), jstp.token, headers)+"\n"+
-		`{"protocol":["JSTP","9"],"timestamp":1,"method":"GET","resource":["a"]}`, `"exception"`)
-	if !strings.Contains(answer, `"code":505`) {
-		jstp.until(`"code":505`)
-		return false
-	}
-	return true
+	seen := len(jstp.unseen)
+	jstp.Ask(fmt.Sprintf(`{"protocol":["JSTP","0.4"],"timestamp":%d,"token":[%s],%s}`, logins.Add(1), jstp.token, headers)+"\n"+
+		`{"protocol":["JSTP","9"],"timestamp":1,"method":"GET","resource":["a"]}`, `"code":505`)
+	return strings.Count(strings.Join(jstp.unseen[seen:], ""), `"exception"`) == 1
 }
 
 func resource(name string) string { return `["` + strings.ReplaceAll(name, "/", `","`) + `"]` }
@@ -91,7 +87,17 @@ func newBayeux(wire *Wire, user, secret string) Speaker {
 }
 
 func (bayeux bayeux) do(fields string) bool {
-	return strings.Contains(bayeux.Ask(fmt.Sprintf(`[{"clientId":%q,%s}]`, bayeux.id, fields), `"successful"`), `"successful":true`)
+	tag := newTag("id")
+	return strings.Contains(bayeux.Ask(fmt.Sprintf(`[{"clientId":%q,%s,%s}]`, bayeux.id, tag, fields), tag), `"successful":true`)
+}
+
+func (bayeux bayeux) Send(packets string) {
+	bayeux.Wire.Send(strings.ReplaceAll(packets, "ID", `"clientId":"`+bayeux.id+`"`))
+}
+
+func (bayeux bayeux) HangUp() {
+	bayeux.do(`"channel":"/meta/disconnect"`)
+	bayeux.Wire.HangUp()
 }
 
 func (bayeux bayeux) Subscribe(name string) bool {
@@ -118,7 +124,8 @@ func newForst(wire *Wire, user, secret string) Speaker {
 }
 
 func (forst forst) do(name, data string) string {
-	return forst.Ask(fmt.Sprintf(`{"type":"command","name":%q,"data":%s}`, name, data), `"type":"reply"`)
+	tag := newTag("id")
+	return forst.Ask(fmt.Sprintf(`{"type":"command",%s,"name":%q,"data":%s}`, tag, name, data), tag)
 }
 
 func (forst forst) Subscribe(name string) bool {
@@ -146,7 +153,7 @@ func newTenthbit(wire *Wire, user, secret string) Speaker {
 
 // do tags a packet, to tell its ack from those of a room that is joined unasked.
 func (tenthbit tenthbit) do(op, room, extra string) string {
-	tag := fmt.Sprintf(`"tag":"t%d"`, logins.Add(1))
+	tag := newTag("tag")
 	return tenthbit.Ask(fmt.Sprintf(`{"op":%q,"rm":%q,"ex":{%s%s}}`, op, room, extra, tag), tag, `"op":"error"`)
 }
 

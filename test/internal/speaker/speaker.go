@@ -41,6 +41,9 @@ type Speaker interface {
 	Publish(name, text string) bool
 	// Await skips to the next packet that holds text, and returns all that came up to it since the last call.
 	Await(text string) string
+	// Send writes packets, one a line, and waits for nothing. ID stands for a Bayeux client's id.
+	Send(packets string)
+	HangUp()
 }
 
 // Dial connects, as a guest if user is empty. It returns nil if the login is refused.
@@ -127,6 +130,17 @@ func (wire *Wire) until(marks ...string) string {
 		}
 	}
 }
+
+// Send implements Speaker.
+func (wire *Wire) Send(packets string) {
+	wire.t.Helper()
+	for packet := range strings.SplitSeq(packets, "\n") {
+		harness.Must(wire.t, wire.Write(packet))
+	}
+}
+
+// HangUp implements Speaker.
+func (wire *Wire) HangUp() { _ = wire.Close() }
 
 // Await implements Speaker.
 func (wire *Wire) Await(text string) string {

@@ -115,6 +115,7 @@ func (client *client) end(reason *router.Error) {
 
 func (client *client) endLocked(reason *router.Error) {
 	if client.reason == nil {
+		client.queue.resize(0)
 		client.reason, client.queue = reason, queue{}
 		close(client.ended)
 	}

@@ -148,7 +148,7 @@ func (client *client) send(messages ...[]byte) <-chan struct{} {
 	if client.streams() {
 		return client.stream(envelopeOf(messages...))
 	}
-	limit := client.listener.router.Limits().Queue
+	limit := client.listener.router.QueueLimit()
 	congested, fits := client.queue.add(messages, limit)
 	if !fits {
 		client.drop(router.TooSlow(limit))
@@ -162,7 +162,7 @@ func (client *client) stream(frame []byte) <-chan struct{} {
 	if client.reason != nil {
 		return nil
 	}
-	limit := client.listener.router.Limits().Queue
+	limit := client.listener.router.QueueLimit()
 	congested, fits := client.socket.Send(frame, limit)
 	if !fits {
 		client.drop(router.TooSlow(limit))

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fbihub/fbihub/hub/internal/backlog"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -34,6 +35,7 @@ func (queue *queue) add(messages [][]byte, limit int) (congested <-chan struct{}
 		return nil, false
 	}
 	queue.waiting, queue.bytes = append(queue.waiting, messages...), queue.bytes+size
+	backlog.Add(size)
 	if !router.Congested(queue.bytes, limit, queue.movedAt) {
 		return nil, true
 	}
@@ -49,7 +51,7 @@ func (queue *queue) take(untilConfirmed bool) [][]byte {
 	if untilConfirmed {
 		queue.sent, queue.sentBytes = append(queue.sent, taken...), queue.bytes
 	} else {
-		queue.bytes = queue.sentBytes
+		queue.resize(queue.sentBytes)
 	}
 	queue.moved()
 	return taken
@@ -57,7 +59,7 @@ func (queue *queue) take(untilConfirmed bool) [][]byte {
 
 // confirm forgets what was sent, but for the lost part, which goes first in line again.
 func (queue *queue) confirm(lost [][]byte) {
-	queue.bytes += sizeOf(lost) - queue.sentBytes
+	queue.resize(queue.bytes + sizeOf(lost) - queue.sentBytes)
 	queue.waiting, queue.sent, queue.sentBytes = slices.Concat(lost, queue.waiting), nil, 0
 	queue.moved()
 }
@@ -85,6 +87,11 @@ func (queue *queue) afterEvent(id string) [][]byte {
 	}
 	// A notice moves no cursor, and would be repeated for ever.
 	return slices.DeleteFunc(slices.Clone(queue.sent[seen+1:]), func(message []byte) bool { return !bytes.HasPrefix(message, []byte(eventStart)) })
+}
+
+func (queue *queue) resize(bytes int) {
+	backlog.Add(bytes - queue.bytes)
+	queue.bytes = bytes
 }
 
 func (queue *queue) moved() {

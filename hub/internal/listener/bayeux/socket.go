@@ -98,7 +98,7 @@ func (socket *socket) send(messages ...[]byte) {
 	if len(messages) == 0 {
 		return
 	}
-	limit := socket.listener.router.Limits().Queue
+	limit := socket.listener.router.QueueLimit()
 	if _, fits := socket.outbox.Send(envelopeOf(messages...), limit); !fits {
 		socket.outbox.End(socket.listener.farewell(router.TooSlow(limit)), true)
 	}

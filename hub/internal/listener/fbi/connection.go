@@ -127,7 +127,7 @@ func (connection *connection) Drop(reason *router.Error) {
 func (connection *connection) send(line line) { connection.write(line.end(), false) }
 
 func (connection *connection) write(lines []byte, more bool) <-chan struct{} {
-	limit := connection.router.Limits().Queue
+	limit := connection.router.QueueLimit()
 	congested, fits := connection.outbox.Gather(lines, limit, more)
 	if !fits {
 		connection.Drop(router.TooSlow(limit))

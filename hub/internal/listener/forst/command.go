@@ -5,12 +5,12 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
+	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -33,7 +33,10 @@ func violation(format string, arguments ...any) error {
 
 func parse(packet []byte) (*command, error) {
 	var envelope, parsed command
-	if !utf8.Valid(packet) || json.Unmarshal(packet, &envelope.fields, halfPairs) != nil {
+	if _, err := rawjson.Clean(packet); err != nil {
+		return nil, violation("a packet must be a JSON object: %v", err)
+	}
+	if json.Unmarshal(packet, &envelope.fields, halfPairs) != nil {
 		return nil, violation("a packet must be a JSON object")
 	}
 	if envelope.text("type") != "command" {

@@ -142,7 +142,7 @@ func (connection *connection) reply(command *command, data object) {
 }
 
 func (connection *connection) write(line []byte) {
-	limit := connection.router.Limits().Queue
+	limit := connection.router.QueueLimit()
 	if _, fits := connection.outbox.Send(line, limit); !fits {
 		connection.Drop(router.TooSlow(limit))
 	}

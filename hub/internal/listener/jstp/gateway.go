@@ -64,7 +64,7 @@ func (gateway *gateway) send(request *dispatch, hosts []host) error {
 		}
 		line = withHeader(line, "host", []byte("["+strings.Join(route, ",")+"]"))
 	}
-	if _, fits := gateway.link.Outbox().Send(end(line), gateway.client.Router.Limits().Queue); !fits {
+	if _, fits := gateway.link.Outbox().Send(end(line), gateway.client.Router.QueueLimit()); !fits {
 		return fail(notGateway, "%s does not keep up", gateway.address)
 	}
 	return nil

@@ -115,7 +115,7 @@ func (connection *connection) Drop(reason *router.Error) {
 }
 
 func (connection *connection) write(lines []byte) <-chan struct{} {
-	limit := connection.Router.Limits().Queue
+	limit := connection.Router.QueueLimit()
 	congested, fits := connection.outbox.Send(lines, limit)
 	if !fits {
 		connection.Drop(router.TooSlow(limit))

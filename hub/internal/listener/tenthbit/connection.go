@@ -128,7 +128,7 @@ func (connection *connection) Drop(reason *router.Error) {
 func (connection *connection) send(packet packet) { connection.write(packet.line()) }
 
 func (connection *connection) write(lines []byte) {
-	limit := connection.listener.router.Limits().Queue
+	limit := connection.listener.router.QueueLimit()
 	if _, fits := connection.outbox.Send(lines, limit); !fits {
 		connection.Drop(router.TooSlow(limit))
 	}
