@@ -114,7 +114,7 @@ func (server *Server) openData() (err error) {
 	if err := os.MkdirAll(directory, 0o700); err != nil {
 		return err
 	}
-	if server.store, err = store.Open(filepath.Join(directory, "fbihub.db"), policy.Channels); err != nil {
+	if server.store, err = store.Open(filepath.Join(directory, store.FileName), policy.Channels); err != nil {
 		return err
 	}
 	if server.router, err = router.New(server.config.Load().Name, server.store, policy); err != nil {

@@ -3,7 +3,6 @@ package tenthbit
 import (
 	"bytes"
 	"fmt"
-	"unicode/utf8"
 
 	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -24,8 +23,8 @@ func parseRequest(line []byte) (*request, error) {
 		}
 	}
 	fields := map[string][]byte{}
-	if !utf8.Valid(line) || rawjson.Members(line, func(name, _, value []byte) { fields[string(name)] = value }) != nil {
-		return nil, router.Errorf(router.BadRequest, "a packet is one JSON object, in UTF-8")
+	if err := rawjson.Members(line, func(name, _, value []byte) { fields[string(name)] = value }); err != nil {
+		return nil, router.Errorf(router.BadRequest, "a packet is one JSON object: %v", err)
 	}
 	request := &request{op: textOf(fields["op"]), room: textOf(fields["rm"]), values: map[string][]byte{}}
 	if ex := fields["ex"]; ex != nil && string(ex) != "null" {
