@@ -115,3 +115,28 @@ func (client *Client) switchTo(account, voucher, reason string, done func()) err
 	}
 	return nil
 }
+
+// OpenSession stores a session for the account that has logged in elsewhere.
+func (chat *Chat) OpenSession(session *router.Session) (ID, error) {
+	id := randomID()
+	record := sessionRecord{Guest: randomID(), Account: session.Account(), Voucher: session.Voucher(fmt.Sprint(id)), Seen: time.Now()}
+	if err := chat.commit(put(sessionKey(id), record)); err != nil {
+		return 0, err
+	}
+	return id, nil
+}
+
+// CloseSession forgets a session and sends its connections away.
+func (chat *Chat) CloseSession(id ID) error {
+	err := chat.commit(remove(sessionKey(id)))
+	chat.mutex.Lock()
+	defer chat.mutex.Unlock()
+	for _, person := range chat.people {
+		for client := range person.clients {
+			if client.stored == id {
+				client.peer.Goodbye("logout")
+			}
+		}
+	}
+	return err
+}

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -23,6 +22,7 @@ import (
 const (
 	exitFailure   = 1
 	exitWrongCall = 2
+	defaultConfig = "config.toml"
 )
 
 // program is what all commands share.
@@ -51,19 +51,36 @@ func action(run func(ctx context.Context, arguments []string) error) func(*cobra
 func Run(builtins map[string]func() plugins.Plugin) int {
 	program := &program{builtins: builtins}
 	root := &cobra.Command{
-		Use:           "fbihub",
-		Short:         "Route commits, mail and chat commands between forges, IRC and your own components",
+		Use:   "fbihub",
+		Short: "Route commits, mail and chat commands between forges, IRC and your own components",
+		Long: `Route commits, mail and chat commands between forges, IRC and your own components.
+
+Commands reach a running hub by a socket in its data_dir, so run them as its user.
+The exit code is 0 for success, 2 for a wrong call and 1 for any other failure.
+Output has colour only on a terminal, and none if NO_COLOR is set.`,
+		Example: `  fbihub init             # write config.toml
+  fbihub serve            # run the hub
+  fbihub hook send        # deliver a sample push
+  fbihub sub '#commits'   # show it`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.PersistentFlags().StringVarP(&program.configPath, "config", "c", "config.toml", "the config `FILE`")
+	root.PersistentFlags().StringVarP(&program.configPath, "config", "c", defaultConfig, "the config `FILE`")
+	cobra.CheckErr(root.MarkPersistentFlagFilename("config", "toml"))
 	root.AddCommand(
-		program.serveCommand(), program.checkCommand(), program.statusCommand(), program.pubCommand(), program.subCommand(),
+		program.serveCommand(), program.checkCommand(), program.consoleCommand(), program.statusCommand(), program.pubCommand(), program.subCommand(),
 		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),
 		program.backupCommand(), program.pluginCommand(), versionCommand(),
+		program.initCommand(), completionCommand(), manualCommand(),
 	)
+	root.InitDefaultHelpCmd()
+	for _, command := range root.Commands() {
+		if command.Name() == "help" {
+			command.Example = "  fbihub help hook send"
+		}
+	}
 	command, err := root.ExecuteC()
 	if err == nil {
 		return 0
@@ -83,6 +100,13 @@ func group(name, short string, commands ...*cobra.Command) *cobra.Command {
 		RunE: func(*cobra.Command, []string) error { return fmt.Errorf("%s needs a subcommand", name) },
 	}
 	group.AddCommand(commands...)
+	var examples []string
+	for _, command := range commands {
+		if first, _, _ := strings.Cut(command.Example, "\n"); first != "" {
+			examples = append(examples, first)
+		}
+	}
+	group.Example = strings.Join(examples, "\n")
 	return group
 }
 
@@ -95,18 +119,4 @@ func (program *program) load() (*config.Config, error) {
 func (program *program) control() (control.Client, error) {
 	dataDir, err := config.DataDir(program.configPath)
 	return control.Client{DataDir: dataDir}, err
-}
-
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
-		return info.Main.Version
-	}
-	return "devel"
-}
-
-func versionCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
-		Run: func(*cobra.Command, []string) { fmt.Println("fbihub", version()) },
-	}
 }

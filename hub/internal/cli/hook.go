@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -46,6 +47,7 @@ func chooseWebhooks(status control.Status, name string) ([]string, error) {
 
 func (program *program) hookSendCommand() *cobra.Command {
 	var name, event string
+	var asJSON bool
 	command := &cobra.Command{
 		Use:   "send [FILE]",
 		Short: "Deliver a signed sample push, or a file, as the forge would",
@@ -61,16 +63,17 @@ func (program *program) hookSendCommand() *cobra.Command {
 					return fmt.Errorf("%s is empty", arguments[0])
 				}
 			}
-			return program.sendHook(ctx, name, event, body)
+			return program.sendHook(ctx, name, event, body, asJSON)
 		}),
 	}
 	command.Flags().StringVar(&name, "plugin", "", "the webhook plugin's `NAME` (default: the first)")
 	command.Flags().StringVar(&event, "event", "", "the forge's name for the `EVENT` (default: a push)")
+	addJSONFlag(command, &asJSON)
 	return command
 }
 
 // sendHook has the plugin sign, since it knows its forge and secret, and then goes in by the public port.
-func (program *program) sendHook(ctx context.Context, name, event string, body []byte) error {
+func (program *program) sendHook(ctx context.Context, name, event string, body []byte, asJSON bool) error {
 	hub, status, err := program.reach(ctx)
 	if err != nil {
 		return err
@@ -91,7 +94,7 @@ func (program *program) sendHook(ctx context.Context, name, event string, body [
 	if err := json.Unmarshal(answer, &signed); err != nil {
 		return err
 	}
-	address := "http://" + config.Reachable(status.Listeners["http.address"]) + path
+	address := map[bool]string{false: "http://", true: "https://"}[status.HTTPS] + config.Reachable(status.Listeners["http.address"]) + path
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(signed.Body))
 	if err != nil {
 		return err
@@ -100,41 +103,54 @@ func (program *program) sendHook(ctx context.Context, name, event string, body [
 		request.Header.Set(name, value)
 	}
 	// A transport of its own, so that no proxy from the environment comes between.
-	response, err := (&http.Client{Transport: &http.Transport{}, Timeout: time.Minute}).Do(request)
+	// The hub has just named this port as its own, and its certificate is for its public name.
+	transport := &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}
+	response, err := (&http.Client{Transport: transport, Timeout: time.Minute}).Do(request)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = response.Body.Close() }()
 	outcome, _ := io.ReadAll(io.LimitReader(response.Body, 1024))
-	report := fmt.Sprintf("POST %s: %s: %s", address, response.Status, plain(strings.TrimSpace(string(outcome))))
+	summary := fmt.Sprintf("POST %s: %s: %s", address, response.Status, plain(strings.TrimSpace(string(outcome))))
 	if response.StatusCode >= http.StatusMultipleChoices {
-		return errors.New(report)
+		return errors.New(summary)
 	}
-	fmt.Println(report)
-	return nil
+	facts := map[string]any{"url": address, "status": response.StatusCode, "outcome": strings.TrimSpace(string(outcome))}
+	return report(asJSON, facts, summary+"\n")
 }
 
 func (program *program) hookShowCommand() *cobra.Command {
 	var name string
+	var asJSON bool
 	command := &cobra.Command{
 		Use: "show", Short: "Print the URL and secret to give to the forge", Args: cobra.NoArgs,
+		Example: `  fbihub hook show
+  fbihub hook show --plugin github --json`,
 		RunE: action(func(ctx context.Context, _ []string) error {
 			hub, status, err := program.reach(ctx)
 			if err != nil {
 				return err
 			}
 			names, err := chooseWebhooks(status, name)
+			if err != nil {
+				return err
+			}
+			var facts []map[string]string
+			var text strings.Builder
 			for _, name := range names {
 				path := "/hooks/" + url.PathEscape(name)
 				secret, err := hub.Request(ctx, http.MethodGet, path+"/secret", nil)
 				if err != nil {
 					return err
 				}
-				fmt.Printf("%s\n  URL     %s%s\n  secret  %s\n", name, status.PublicURL, path, bytes.TrimRight(secret, "\n"))
+				secret = bytes.TrimRight(secret, "\n")
+				facts = append(facts, map[string]string{"name": name, "url": status.PublicURL + path, "secret": string(secret)})
+				fmt.Fprintf(&text, "%s\n  URL     %s%s\n  secret  %s\n", paint(bold, name), status.PublicURL, path, secret)
 			}
-			return err
+			return report(asJSON, facts, text.String())
 		}),
 	}
 	command.Flags().StringVar(&name, "plugin", "", "only the webhook plugin of this `NAME`")
+	addJSONFlag(command, &asJSON)
 	return command
 }

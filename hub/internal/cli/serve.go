@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -24,23 +25,36 @@ const bannerPatience = 2 * time.Second
 
 func (program *program) serveCommand() *cobra.Command {
 	var verbose bool
+	var format string
 	command := &cobra.Command{
 		Use: "serve", Short: "Run the hub", Args: cobra.NoArgs,
-		Long: "Run the hub until SIGTERM or Ctrl-C, which let work under way finish.\nSaving the config, or SIGHUP, applies it.",
+		Long:    "Run the hub until SIGTERM or Ctrl-C, which let work under way finish.\nSaving the config, or SIGHUP, applies it.",
+		Example: "  fbihub serve\n  fbihub serve --config /etc/fbihub/config.toml --log-format json",
 		RunE: action(func(ctx context.Context, _ []string) error {
 			options := &slog.HandlerOptions{}
 			if verbose {
 				options.Level = slog.LevelDebug
 			}
-			slog.SetDefault(slog.New(slog.NewTextHandler(os.Stderr, options)))
-			return program.serve(ctx)
+			var handler slog.Handler = slog.NewTextHandler(os.Stderr, options)
+			if format == "json" {
+				handler = slog.NewJSONHandler(os.Stderr, options)
+			}
+			slog.SetDefault(slog.New(handler))
+			return program.serve(ctx, format == "text")
 		}),
+		PreRunE: func(*cobra.Command, []string) error {
+			if format != "text" && format != "json" {
+				return errors.New("--log-format is text or json")
+			}
+			return nil
+		},
 	}
 	command.Flags().BoolVarP(&verbose, "verbose", "v", false, "also log at the debug level")
+	command.Flags().StringVar(&format, "log-format", "text", "log as `FORMAT`: text or json")
 	return command
 }
 
-func (program *program) serve(ctx context.Context) error {
+func (program *program) serve(ctx context.Context, withBanner bool) error {
 	// One slot: requests that come during a reload make one more.
 	reloads := make(chan os.Signal, 1)
 	signal.Notify(reloads, syscall.SIGHUP)
@@ -55,7 +69,11 @@ func (program *program) serve(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fmt.Print(program.banner(awaitPlugins(ctx, hub)))
+	if status := awaitPlugins(ctx, hub); withBanner {
+		fmt.Print(program.banner(status))
+	} else {
+		slog.Info("running", "listeners", status.Listeners)
+	}
 	go settings.Watch(ctx, func() {
 		select {
 		case reloads <- syscall.SIGHUP:
@@ -106,6 +124,9 @@ func (program *program) banner(status control.Status) string {
 	if len(hooks) > 0 {
 		text += fmt.Sprintf("  %s hook send        # deliver a signed sample push\n", call)
 	}
+	if status.PublicURL != "" {
+		text += fmt.Sprintf("  %s console          # a link to the web console, as its admin\n", call)
+	}
 	return text + fmt.Sprintf("  %[1]s sub '#commits'   # show the commits, and wait for more\n  %[1]s status\n\n", call)
 }
 
@@ -125,7 +146,8 @@ func describeListeners(status control.Status) string {
 func (program *program) checkCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "check", Short: "Check the config, with each plugin's settings", Args: cobra.NoArgs,
-		Long: "Check the config, and have each plugin check its own settings. It binds no port\nand opens no store, so it is safe beside a running hub.",
+		Long:    "Check the config, and have each plugin check its own settings. It binds no port\nand opens no store, so it is safe beside a running hub.",
+		Example: "  fbihub check --config /etc/fbihub/config.toml",
 		RunE: action(func(ctx context.Context, _ []string) error {
 			settings, err := program.load()
 			if err != nil {

@@ -38,8 +38,9 @@ func (config *Config) Succeed(running *Config) (waiting []settings.Problem, err 
 		keep("http", &config.HTTP, &running.HTTP)
 		return waiting, nil
 	}
-	followsAddress := config.HTTP.PublicURL == "http://"+Reachable(config.HTTP.Address)
-	if keep("http.address", &config.HTTP.Address, &running.HTTP.Address) && followsAddress {
+	followsAddress := config.HTTP.PublicURL == config.HTTP.ownURL()
+	moved := keep("http.address", &config.HTTP.Address, &running.HTTP.Address)
+	if (keep("http.tls", &config.HTTP.TLS, &running.HTTP.TLS) || moved) && followsAddress {
 		config.HTTP.PublicURL = running.HTTP.PublicURL
 	}
 	return waiting, nil

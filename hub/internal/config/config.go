@@ -48,6 +48,7 @@ type HTTP struct {
 	Address   string   `setting:"address"`
 	PublicURL string   `setting:"public_url"`
 	Origins   []string `setting:"origins"`
+	TLS       bool     `setting:"tls"`
 }
 
 // TLS is the [tls] table.

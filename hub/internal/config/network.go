@@ -19,7 +19,7 @@ func (checker *checker) network() {
 	if http := checker.HTTP; http != nil {
 		http.Address = checker.address("http.address", cmp.Or(http.Address, loopback), "5380")
 		if http.PublicURL == "" {
-			http.PublicURL = "http://" + Reachable(http.Address)
+			http.PublicURL = http.ownURL()
 		} else {
 			checker.site("http.public_url", http.PublicURL)
 		}
@@ -85,6 +85,14 @@ func (checker *checker) site(key, text string) *url.URL {
 		return nil
 	}
 	return site
+}
+
+// ownURL reaches the port from this machine.
+func (http *HTTP) ownURL() string {
+	if http.TLS {
+		return "https://" + Reachable(http.Address)
+	}
+	return "http://" + Reachable(http.Address)
 }
 
 // Sites lists the origins whose pages may connect: the configured ones and the public URL's.

@@ -23,6 +23,8 @@ const (
 	StatusPath = "/control/status"
 	// SnapshotPath answers a copy of the store.
 	SnapshotPath = "/control/snapshot"
+	// ConsolePath answers a link that logs a browser in.
+	ConsolePath = "/control/console"
 	// FBIPath switches to the FBI protocol, with every right.
 	FBIPath = "/control/fbi"
 )
@@ -36,7 +38,8 @@ type Status struct {
 	Version     string              `json:"version"`
 	Ready       bool                `json:"ready"`
 	PublicURL   string              `json:"public_url,omitempty"`
-	Listeners   map[string]string   `json:"listeners"` // by config key
+	HTTPS       bool                `json:"https,omitempty"` // the HTTP port has TLS
+	Listeners   map[string]string   `json:"listeners"`       // by config key
 	Connections map[string]int      `json:"connections"`
 	Plugins     []supervisor.Status `json:"plugins"`
 }

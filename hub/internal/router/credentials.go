@@ -96,6 +96,11 @@ func (session *Session) Vouch(credentials Credentials, key string) (account, vou
 	return proven.Name, proven.voucher(key), err
 }
 
+// Voucher is Vouch for a session that has logged in.
+func (session *Session) Voucher(key string) string {
+	return session.identity.Load().account.voucher(key)
+}
+
 // Redeem logs in by a voucher.
 func (session *Session) Redeem(name, key, voucher string) error {
 	account, found := session.router.policy.Load().Accounts[names.Fold(name)]

@@ -5,6 +5,7 @@ import "github.com/fbihub/fbihub/internal/names"
 // fanOut delivers a batch to a channel's subscribers and to the wildcards that
 // cover it, and returns the signal of a congested one if there is any.
 func (router *Router) fanOut(key string, channel *channel, batch *Batch) (congested <-chan struct{}) {
+	router.published.Add(uint64(len(batch.Events)))
 	watches := router.wildcards.covering(key)
 	var served map[*Session]bool
 	if len(watches) > 0 {
@@ -40,6 +41,7 @@ func (session *Session) deliver(batch *Batch, as string, congested <-chan struct
 		return congested
 	}
 	batch.As = as
+	session.router.delivered.Add(uint64(len(batch.Events)))
 	if signal := session.peer.Deliver(batch); signal != nil {
 		return signal
 	}

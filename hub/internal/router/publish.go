@@ -150,6 +150,7 @@ func (session *Session) send() {
 	}
 	var congested <-chan struct{}
 	if component := session.route.component; component != nil {
+		session.router.published.Add(uint64(len(batch.Events)))
 		congested = component.deliver(batch, component.Name(), nil)
 	} else {
 		congested = session.router.fanOut(session.route.key, session.route.channel, batch)

@@ -18,13 +18,14 @@ import (
 
 // Router is the hub's set of sessions and channels.
 type Router struct {
-	origin    string
-	store     Store
-	policy    atomic.Pointer[Policy]
-	enrichers atomic.Pointer[[]*enricher]
-	wildcards wildcards
-	throttles throttles
-	hashing   chan struct{} // bounds the processors that logins can occupy
+	origin               string
+	store                Store
+	policy               atomic.Pointer[Policy]
+	enrichers            atomic.Pointer[[]*enricher]
+	wildcards            wildcards
+	published, delivered atomic.Uint64
+	throttles            throttles
+	hashing              chan struct{} // bounds the processors that logins can occupy
 
 	mutex      sync.RWMutex
 	channels   map[string]*channel
@@ -71,6 +72,11 @@ func (router *Router) Epoch() string { return router.store.Epoch() }
 
 // Limits returns the limits in force.
 func (router *Router) Limits() Limits { return router.policy.Load().Limits }
+
+// Traffic counts the events that have been routed, and their deliveries.
+func (router *Router) Traffic() (published, delivered uint64) {
+	return router.published.Load(), router.delivered.Load()
+}
 
 // Connections counts the open sessions by protocol.
 func (router *Router) Connections() map[string]int {

@@ -10,10 +10,12 @@ import (
 	"encoding/pem"
 	"errors"
 	"io/fs"
+	"log/slog"
 	"net"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"time"
 	"unicode"
 
@@ -23,18 +25,46 @@ import (
 // Clients pin a self-signed certificate, so it must not expire under them.
 const certificateYears = 50
 
-// loadCertificate returns the configured certificate, or else a self-signed one that is made once.
-func loadCertificate(settings *config.Config) (tls.Certificate, error) {
-	if files := settings.TLS; files != nil {
-		return tls.LoadX509KeyPair(files.Cert, files.Key)
-	}
-	certPath, keyPath := filepath.Join(settings.DataDir, "cert.pem"), filepath.Join(settings.DataDir, "key.pem")
-	if _, err := os.Stat(certPath); errors.Is(err, fs.ErrNotExist) {
-		if err := selfSign(settings.Name, certPath, keyPath); err != nil {
-			return tls.Certificate{}, err
+// certificate is a pair of files, read again when a handshake comes and they were not read just now.
+type certificate struct {
+	config.TLS
+	mutex   sync.Mutex
+	pair    tls.Certificate
+	readAt  time.Time
+	failing bool
+}
+
+// openCertificate takes the configured certificate, or else a self-signed one that is made once.
+func openCertificate(settings *config.Config) (_ *certificate, err error) {
+	files := settings.TLS
+	if files == nil {
+		files = &config.TLS{Cert: filepath.Join(settings.DataDir, "cert.pem"), Key: filepath.Join(settings.DataDir, "key.pem")}
+		if _, err := os.Stat(files.Cert); errors.Is(err, fs.ErrNotExist) {
+			if err := selfSign(settings.Name, files.Cert, files.Key); err != nil {
+				return nil, err
+			}
 		}
 	}
-	return tls.LoadX509KeyPair(certPath, keyPath)
+	opened := &certificate{TLS: *files}
+	opened.pair, err = tls.LoadX509KeyPair(files.Cert, files.Key)
+	return opened, err
+}
+
+// get keeps the last good pair while a renewal has replaced only one of the files.
+func (certificate *certificate) get(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+	certificate.mutex.Lock()
+	defer certificate.mutex.Unlock()
+	if time.Since(certificate.readAt) > time.Second {
+		pair, err := tls.LoadX509KeyPair(certificate.Cert, certificate.Key)
+		if err == nil {
+			certificate.pair = pair
+		} else if !certificate.failing {
+			slog.Warn("the certificate cannot be read again, so the last one stays in use", "error", err)
+		}
+		certificate.readAt, certificate.failing = time.Now(), err != nil
+	}
+	pair := certificate.pair
+	return &pair, nil
 }
 
 func selfSign(name, certPath, keyPath string) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"maps"
 	"net"
 	"os"
 	"sync"
@@ -76,17 +77,25 @@ var securePorts = map[string]func(*tls.Config){
 
 // secure puts TLS on the ports that have it.
 func (server *Server) secure() error {
-	load := sync.OnceValues(func() (tls.Certificate, error) { return loadCertificate(server.config.Load()) })
-	for key, fit := range securePorts {
+	running, fits := server.config.Load(), maps.Clone(securePorts)
+	if port, ok := server.ports[httpPort]; ok {
+		// This goes under TLS, which the HTTP server must see.
+		server.ports[httpPort] = netutil.LimitListener(port, running.Limits.Connections+spareRequests)
+		if running.HTTP.TLS {
+			fits[httpPort] = func(*tls.Config) {}
+		}
+	}
+	load := sync.OnceValues(func() (*certificate, error) { return openCertificate(running) })
+	for key, fit := range fits {
 		port, ok := server.ports[key]
 		if !ok {
 			continue
 		}
 		certificate, err := load()
 		if err != nil {
-			return server.config.Load().Explain(settings.Problemf("tls", "%v", err))
+			return running.Explain(settings.Problemf("tls", "%v", err))
 		}
-		secure := &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}
+		secure := &tls.Config{GetCertificate: certificate.get, MinVersion: tls.VersionTLS12}
 		fit(secure)
 		server.ports[key] = tls.NewListener(port, secure)
 	}
@@ -107,15 +116,15 @@ func (server *Server) serve() {
 		server.workers.Go(func() {
 			switch key {
 			case httpPort:
-				_ = server.public.Serve(netutil.LimitListener(port, server.router.Limits().Connections+spareRequests))
+				_ = server.public.Serve(port)
 			case controlPort:
 				_ = server.private.Serve(port)
 			case jstpPort:
 				transport.Accept(port, server.serveJSTP)
 			case tenthbitPort:
-				transport.Accept(port, func(connection net.Conn) { chats.Serve(server.connections, connection, server.portOrigins()) })
+				transport.Accept(port, func(connection net.Conn) { chats.Serve(server.connections, connection, server.origins()) })
 			case tenthbitWebSocketPort:
-				transport.Accept(port, func(connection net.Conn) { chats.ServeWebSocket(server.connections, connection, server.portOrigins()) })
+				transport.Accept(port, func(connection net.Conn) { chats.ServeWebSocket(server.connections, connection, server.origins()) })
 			default:
 				transport.Accept(port, func(connection net.Conn) { server.serveFBI(connection, server.router.Connect) })
 			}
@@ -123,16 +132,8 @@ func (server *Server) serve() {
 	}
 }
 
-// portOrigins is origins for the ports that can be open without HTTP.
-func (server *Server) portOrigins() []string {
-	if server.config.Load().HTTP == nil {
-		return nil
-	}
-	return server.origins()
-}
-
 func (server *Server) serveJSTP(connection net.Conn) {
-	if link, err := transport.NewStreamOrWebSocket(server.connections, connection, server.portOrigins()); err == nil {
+	if link, err := transport.NewStreamOrWebSocket(server.connections, connection, server.origins()); err == nil {
 		listener := jstp.Listener{Router: server.router, Gateways: server.config.Load().Listen.JSTP.Gateways}
 		listener.Serve(server.connections, link, connection.LocalAddr())
 	}

@@ -10,10 +10,8 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
-	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
 	"github.com/fbihub/fbihub/hub/internal/listener/forst"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
-	"github.com/fbihub/fbihub/hub/internal/transport"
 )
 
 func newHTTPServer(routes http.Handler) *http.Server {
@@ -33,12 +31,11 @@ func (server *Server) publicRoutes() http.Handler {
 	routes.Handle("/", server.supervisor.Handler(false))
 	routes.HandleFunc("/healthz", func(writer http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(writer, "ok\n") })
 	routes.HandleFunc("/readyz", server.serveReadiness)
+	server.mountConsole(routes)
 	if server.config.Load().Listen.FBI != nil {
-		routes.HandleFunc("/fbi", server.upgrading(func(writer http.ResponseWriter, request *http.Request) {
-			if link, err := transport.AcceptWebSocket(writer, request, server.origins()); err == nil {
-				fbi.Serve(server.connections, server.router, server.router.Connect, link)
-			}
-		}))
+		routes.HandleFunc("/fbi", func(writer http.ResponseWriter, request *http.Request) {
+			server.serveFBIWebSocket(server.connections, writer, request, server.router.Connect)
+		})
 	}
 	if settings := server.config.Load().Listen.Bayeux; settings != nil {
 		server.bayeux = bayeux.New(server.connections, server.router, *settings, server.origins)
@@ -59,6 +56,7 @@ func (server *Server) controlRoutes() http.Handler {
 		status, _ := server.Status()
 		_ = json.NewEncoder(writer).Encode(status)
 	})
+	routes.HandleFunc(control.ConsolePath, server.serveConsoleLink)
 	routes.HandleFunc(control.SnapshotPath, control.SnapshotHandler(server.store.Snapshot))
 	routes.HandleFunc(control.FBIPath, server.upgrading(func(writer http.ResponseWriter, _ *http.Request) {
 		if connection, _, err := http.NewResponseController(writer).Hijack(); err == nil {
@@ -69,7 +67,12 @@ func (server *Server) controlRoutes() http.Handler {
 	return routes
 }
 
-func (server *Server) origins() []string { return server.config.Load().HTTP.Sites() }
+func (server *Server) origins() []string {
+	if table := server.config.Load().HTTP; table != nil {
+		return table.Sites()
+	}
+	return nil
+}
 
 func (server *Server) serveReadiness(writer http.ResponseWriter, _ *http.Request) {
 	status, _ := server.Status()

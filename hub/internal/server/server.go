@@ -15,6 +15,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
 	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/hub/internal/console"
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -40,6 +41,7 @@ type Server struct {
 	store      *store.Store
 	router     *router.Router
 	supervisor *supervisor.Supervisor
+	console    *console.Console
 	chat       *chat.Chat // nil unless a chat protocol is on
 	public     *http.Server
 	private    *http.Server
@@ -171,6 +173,9 @@ func (server *Server) Status() (control.Status, <-chan struct{}) {
 	status := control.Status{
 		Name: server.config.Load().Name, Version: server.version, Ready: !server.draining.Load(), PublicURL: server.config.Load().PublicURL(),
 		Listeners: map[string]string{}, Connections: server.router.Connections(), Plugins: plugins,
+	}
+	if table := server.config.Load().HTTP; table != nil {
+		status.HTTPS = table.TLS
 	}
 	for key, port := range server.ports {
 		if key != controlPort {

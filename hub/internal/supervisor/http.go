@@ -33,35 +33,43 @@ var (
 // Handler serves the plugins' routes. fromOperator marks the requests of the control socket.
 func (supervisor *Supervisor) Handler(fromOperator bool) http.Handler {
 	return http.HandlerFunc(func(writer http.ResponseWriter, request *http.Request) {
-		if plugin, pending, _ := supervisor.route(request.URL.Path); plugin == nil && !pending {
-			http.Error(writer, errNoRoute.Error(), http.StatusNotFound)
-			return
-		}
-		body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
-		if refusal != nil {
-			discardBody(writer, request, supervisor.router.Limits().Packet)
-			http.Error(writer, refusal.message, refusal.status)
-			return
-		}
-		defer release()
-		plugin, response, err := supervisor.deliver(&pb.HttpRequest{
-			Id: rand.Text(), Method: request.Method, Path: validText(request.URL.Path), Query: validText(request.URL.RawQuery),
-			Headers: passedHeaders(request.Header), Body: body, FromOperator: fromOperator,
-		})
-		switch {
-		case plugin == nil:
-			http.Error(writer, errNoRoute.Error(), http.StatusNotFound)
-		case err != nil:
-			plugin.log.Error("an HTTP request failed", "error", err)
-			writer.Header().Set("Retry-After", "10")
-			http.Error(writer, "the plugin could not take the request; try again later", http.StatusServiceUnavailable)
-		default:
-			code := respond(writer, response)
-			if response.Outcome != "" {
-				plugin.log.Info("HTTP request", "status", code, "outcome", printable(response.Outcome))
-			}
+		if status, outcome := supervisor.serve(writer, request, fromOperator); !fromOperator {
+			supervisor.noteDelivery(request, status, outcome)
 		}
 	})
+}
+
+// serve answers a request, and returns what became of it.
+func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Request, fromOperator bool) (status int, outcome string) {
+	fail := func(status int, message string) (int, string) {
+		http.Error(writer, message, status)
+		return status, message
+	}
+	if plugin, pending, _ := supervisor.route(request.URL.Path); plugin == nil && !pending {
+		return fail(http.StatusNotFound, errNoRoute.Error())
+	}
+	body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
+	if refusal != nil {
+		discardBody(writer, request, supervisor.router.Limits().Packet)
+		return fail(refusal.status, refusal.message)
+	}
+	defer release()
+	plugin, response, err := supervisor.deliver(&pb.HttpRequest{
+		Id: rand.Text(), Method: request.Method, Path: validText(request.URL.Path), Query: validText(request.URL.RawQuery),
+		Headers: passedHeaders(request.Header), Body: body, FromOperator: fromOperator,
+	})
+	if plugin == nil {
+		return fail(http.StatusNotFound, errNoRoute.Error())
+	}
+	if err != nil {
+		plugin.log.Error("an HTTP request failed", "error", err)
+		writer.Header().Set("Retry-After", "10")
+		return fail(http.StatusServiceUnavailable, "the plugin could not take the request; try again later")
+	}
+	if status = respond(writer, response); response.Outcome != "" {
+		plugin.log.Info("HTTP request", "status", status, "outcome", printable(response.Outcome))
+	}
+	return status, response.Outcome
 }
 
 // route finds the plugin for a path. If there is none, pending says that one that is still starting may claim it.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cenkalti/backoff/v5"
 
+	"github.com/fbihub/fbihub/hub/internal/recent"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -49,6 +50,7 @@ type plugin struct {
 	supervisor *Supervisor
 	spec       Spec
 	log        *slog.Logger
+	tail       *recent.List[LogLine]
 	heads      map[string]uint64 // where the kept channels stood when it was taken on
 	wanted     chan struct{}
 	stop       context.CancelFunc
@@ -63,8 +65,12 @@ type plugin struct {
 // launch starts a plugin once its predecessor, if it has one, has given up the name.
 func (supervisor *Supervisor) launch(spec Spec, heads map[string]uint64, predecessor *plugin) *plugin {
 	ctx, stop := context.WithCancel(context.Background())
+	tail := recent.New[LogLine](tailLines)
+	if predecessor != nil {
+		tail = predecessor.tail
+	}
 	plugin := &plugin{
-		supervisor: supervisor, spec: spec, log: slog.With("plugin", spec.Name), heads: heads,
+		supervisor: supervisor, spec: spec, log: slog.New(tailHandler{slog.With("plugin", spec.Name).Handler(), tail}), tail: tail, heads: heads,
 		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}),
 		status: Status{Name: spec.Name, Use: spec.Use, State: Starting},
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/fbihub/fbihub/hub/internal/recent"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/internal/names"
 	pb "github.com/fbihub/fbihub/proto"
@@ -15,25 +16,28 @@ import (
 
 // Supervisor is the hub's set of plugins.
 type Supervisor struct {
-	router *router.Router
-	store  router.Store
-	bodies bodies
+	router     *router.Router
+	store      router.Store
+	bodies     bodies
+	deliveries *recent.List[Delivery]
 
-	mutex   sync.Mutex
-	plugins map[string]*plugin // by folded name
-	leaving map[string]*plugin // the last to hold each name, which may still be draining
-	changed chan struct{}      // closed when any plugin changes state
+	stopping bool // guarded by the mutex
+	mutex    sync.Mutex
+	plugins  map[string]*plugin // by folded name
+	leaving  map[string]*plugin // the last to hold each name, which may still be draining
+	changed  chan struct{}      // closed when any plugin changes state
 }
 
 // New makes a supervisor with no plugins. Large request bodies wait in spoolDirectory.
 func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervisor {
 	return &Supervisor{
-		router:  hub,
-		store:   store,
-		plugins: map[string]*plugin{},
-		leaving: map[string]*plugin{},
-		changed: make(chan struct{}),
-		bodies:  newBodies(spoolDirectory),
+		router:     hub,
+		store:      store,
+		plugins:    map[string]*plugin{},
+		leaving:    map[string]*plugin{},
+		changed:    make(chan struct{}),
+		bodies:     newBodies(spoolDirectory),
+		deliveries: recent.New[Delivery](deliveriesKept),
 	}
 }
 
@@ -65,6 +69,20 @@ func (supervisor *Supervisor) Apply(specs []Spec) {
 	})
 }
 
+// Restart drains a plugin and starts it again, and reports whether there is one of that name.
+func (supervisor *Supervisor) Restart(name string) (found bool) {
+	supervisor.update(func() {
+		var former *plugin
+		if former, found = supervisor.plugins[names.Fold(name)]; found && !supervisor.stopping {
+			former.stop()
+			next := supervisor.launch(former.spec, former.heads, former)
+			next.status.Restarts, next.status.LastError = former.status.Restarts+1, former.status.LastError
+			supervisor.plugins[names.Fold(name)] = next
+		}
+	})
+	return found
+}
+
 // Unknown returns the specs that Apply would start.
 func (supervisor *Supervisor) Unknown(specs []Spec) []Spec {
 	supervisor.mutex.Lock()
@@ -75,6 +93,7 @@ func (supervisor *Supervisor) Unknown(specs []Spec) []Spec {
 // Stop drains every plugin and waits until they are gone.
 func (supervisor *Supervisor) Stop() {
 	supervisor.mutex.Lock()
+	supervisor.stopping = true
 	plugins := slices.AppendSeq(supervisor.sorted(), maps.Values(supervisor.leaving))
 	supervisor.mutex.Unlock()
 	for _, plugin := range plugins {

@@ -1,0 +1,53 @@
+package console
+
+import (
+	"net/url"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/router"
+)
+
+const ratesKept = 120
+
+// rate is one second's events.
+type rate struct {
+	Time      time.Time `json:"time"`
+	Published uint64    `json:"published"`
+	Delivered uint64    `json:"delivered"`
+}
+
+// Run notes the rates until the console's context ends.
+func (console *Console) Run() {
+	ticker := time.NewTicker(time.Second)
+	defer ticker.Stop()
+	for published, delivered := console.Router.Traffic(); ; {
+		select {
+		case <-console.ctx.Done():
+			return
+		case now := <-ticker.C:
+			publishedBefore, deliveredBefore := published, delivered
+			published, delivered = console.Router.Traffic()
+			console.rates.Add(rate{now, published - publishedBefore, delivered - deliveredBefore})
+		}
+	}
+}
+
+func (console *Console) overview(*exchange) (any, error) {
+	status, hooks := console.Status(), []map[string]string{}
+	for _, plugin := range status.Plugins {
+		if plugin.Use == "webhook" {
+			hooks = append(hooks, map[string]string{"name": plugin.Name, "url": status.PublicURL + "/hooks/" + url.PathEscape(plugin.Name)})
+		}
+	}
+	return map[string]any{
+		"status": status, "hooks": hooks, "rates": console.rates.All(),
+		"logs": console.Supervisor.Logs(), "deliveries": console.Supervisor.Deliveries(),
+	}, nil
+}
+
+func (console *Console) restart(exchange *exchange) (any, error) {
+	if !console.Supervisor.Restart(exchange.Plugin) {
+		return nil, router.Errorf(router.NotFound, "there is no such plugin")
+	}
+	return struct{}{}, nil
+}

@@ -1,0 +1,75 @@
+package console
+
+import (
+	"net/http"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/fbihub/fbihub/hub/internal/backlog"
+	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+)
+
+// metrics serves Prometheus to an admin account.
+func (console *Console) metrics() http.HandlerFunc {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(prometheus.CollectorFunc(console.collect))
+	prometheus.WrapRegistererWithPrefix("fbihub_", registry).MustRegister(
+		collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	scrape := promhttp.HandlerFor(registry, promhttp.HandlerOpts{})
+	return func(writer http.ResponseWriter, request *http.Request) {
+		if err := console.checkBasic(request); err != nil {
+			writer.Header().Set("WWW-Authenticate", `Basic realm="fbihub"`)
+			refuse(writer, err)
+			return
+		}
+		scrape.ServeHTTP(writer, request)
+	}
+}
+
+func (console *Console) checkBasic(request *http.Request) error {
+	user, secret, given := request.BasicAuth()
+	if !given {
+		return router.Errorf(router.Unauthorized, "metrics are for an admin account, by Basic authentication")
+	}
+	session, err := console.connect(nil)(passerBy{}, "")
+	if err != nil {
+		return err
+	}
+	defer session.Close()
+	if err = session.Authenticate(router.Credentials{User: user, Secret: secret}); err == nil && !session.IsAdmin() {
+		return router.Errorf(router.Forbidden, "metrics are for admins")
+	}
+	return err
+}
+
+// collect takes its labels from the config alone, so no client can add a series.
+func (console *Console) collect(metrics chan<- prometheus.Metric) {
+	emit := func(name, help string, kind prometheus.ValueType, value float64, label ...string) {
+		half := len(label) / 2
+		metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("fbihub_"+name, help, label[:half], nil), kind, value, label[half:]...)
+	}
+	const counter, gauge = prometheus.CounterValue, prometheus.GaugeValue
+	number := map[bool]float64{true: 1}
+	status := console.Status()
+	published, delivered := console.Router.Traffic()
+	emit("build_info", "The version.", gauge, 1, "version", status.Version)
+	emit("ready", "Whether every plugin is running.", gauge, number[status.Ready])
+	emit("events_published_total", "Events that were routed.", counter, float64(published))
+	emit("events_delivered_total", "Events that were queued for a subscriber.", counter, float64(delivered))
+	emit("backlog_bytes", "What waits for subscribers.", gauge, float64(backlog.Bytes()))
+	for protocol, count := range status.Connections {
+		emit("connections", "Open sessions.", gauge, float64(count), "protocol", protocol)
+	}
+	for channel, head := range console.Router.Heads() {
+		emit("channel_seq", "The newest seq of a kept channel.", gauge, float64(head), "channel", channel)
+	}
+	for _, plugin := range status.Plugins {
+		running := plugin.State == supervisor.Running
+		emit("plugin_up", "Whether a plugin is running.", gauge, number[running], "plugin", plugin.Name)
+		emit("plugin_healthy", "Whether it also calls itself healthy.", gauge, number[running && plugin.Healthy], "plugin", plugin.Name)
+		emit("plugin_restarts_total", "Restarts since its table last changed.", counter, float64(plugin.Restarts), "plugin", plugin.Name)
+	}
+}

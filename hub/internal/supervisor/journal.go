@@ -1,0 +1,72 @@
+package supervisor
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/recent"
+)
+
+const (
+	tailLines      = 100
+	deliveriesKept = 100
+)
+
+// LogLine is one of a plugin's last.
+type LogLine struct {
+	Time    time.Time `json:"time"`
+	Level   string    `json:"level"`
+	Message string    `json:"message"`
+}
+
+// Delivery is a request to /hooks/NAME, and what became of it.
+type Delivery struct {
+	Time    time.Time `json:"time"`
+	Plugin  string    `json:"plugin"`
+	Status  int       `json:"status"`
+	Outcome string    `json:"outcome"`
+}
+
+// tailHandler keeps what it passes on to the hub's log.
+type tailHandler struct {
+	slog.Handler
+	tail *recent.List[LogLine]
+}
+
+func (handler tailHandler) Handle(ctx context.Context, record slog.Record) error {
+	message := record.Message
+	record.Attrs(func(attribute slog.Attr) bool {
+		message += " " + attribute.String()
+		return true
+	})
+	handler.tail.Add(LogLine{Time: record.Time, Level: record.Level.String(), Message: strings.Clone(printable(message))})
+	return handler.Handler.Handle(ctx, record)
+}
+
+// Logs returns each plugin's last lines, oldest first.
+func (supervisor *Supervisor) Logs() map[string][]LogLine {
+	supervisor.mutex.Lock()
+	defer supervisor.mutex.Unlock()
+	logs := map[string][]LogLine{}
+	for _, plugin := range supervisor.plugins {
+		logs[plugin.spec.Name] = plugin.tail.All()
+	}
+	return logs
+}
+
+// Deliveries returns the last ones, newest first.
+func (supervisor *Supervisor) Deliveries() []Delivery {
+	deliveries := supervisor.deliveries.All()
+	slices.Reverse(deliveries)
+	return deliveries
+}
+
+func (supervisor *Supervisor) noteDelivery(request *http.Request, status int, outcome string) {
+	if name, isHook := strings.CutPrefix(request.URL.Path, "/hooks/"); isHook {
+		supervisor.deliveries.Add(Delivery{Time: time.Now(), Plugin: strings.Clone(printable(name)), Status: status, Outcome: printable(outcome)})
+	}
+}
