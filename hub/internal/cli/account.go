@@ -15,6 +15,8 @@ import (
 func accountHashCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "hash", Short: "Turn a secret from standard input into a value for secret_hash", Args: cobra.NoArgs,
+		Example: `  fbihub account hash
+  fbihub account hash < secret.txt`,
 		RunE: func(*cobra.Command, []string) error {
 			hash, err := hashSecret()
 			if err != nil {

@@ -16,6 +16,7 @@ import (
 func (program *program) backupCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "backup FILE", Short: "Copy the store of a running or stopped hub to a new file", Args: cobra.ExactArgs(1),
+		Example: "  fbihub backup /backups/fbihub-monday.db",
 		RunE: action(func(ctx context.Context, arguments []string) error {
 			hub, err := program.control()
 			if err != nil {

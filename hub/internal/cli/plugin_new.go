@@ -16,6 +16,7 @@ func pluginNewCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use: "new --lang go|python|node NAME", Short: "Write a working plugin into the folder NAME",
 		Args: cobra.ExactArgs(1), DisableFlagsInUseLine: true,
+		Example: "  fbihub plugin new --lang python weather",
 		PreRunE: func(_ *cobra.Command, arguments []string) (err error) {
 			if languageName == "" {
 				return errors.New("choose a language with --lang go, python or node")
@@ -30,5 +31,6 @@ func pluginNewCommand() *cobra.Command {
 		}),
 	}
 	command.Flags().StringVar(&languageName, "lang", "", "the `LANGUAGE`: go, python or node")
+	offer(command, "lang", "go", "python", "node")
 	return command
 }

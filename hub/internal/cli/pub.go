@@ -21,6 +21,7 @@ const maxInputBytes = 1 << 30
 
 func (program *program) pubCommand() *cobra.Command {
 	var remote remote
+	var asJSON bool
 	command := &cobra.Command{
 		Use:   "pub TARGET [JSON]",
 		Short: "Publish a payload to a channel, a component or a jstp:// URL",
@@ -28,28 +29,24 @@ func (program *program) pubCommand() *cobra.Command {
 		Example: `  fbihub pub '#deploys' '{"version":"1.4"}'
   fbihub pub '#commits' < commits.json
   FBIHUB_SECRET=... fbihub pub jstp://localhost/ci/linux '"passed"' --user alice`,
-		Args: cobra.MatchAll(needsTarget, cobra.MaximumNArgs(2)),
+		Args: cobra.MatchAll(needsTarget, cobra.MaximumNArgs(2)), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: action(func(ctx context.Context, arguments []string) error {
 			data, err := payloadOf(ctx, arguments[1:])
 			if err != nil {
 				return err
 			}
-			if isJSTP(arguments[0]) {
-				return postJSTP(ctx, arguments[0], remote, data)
-			}
-			hub, err := program.connect(ctx, remote)
+			seq, err := program.publish(ctx, remote, arguments[0], data)
 			if err != nil {
 				return err
 			}
-			defer func() { _ = hub.Close() }()
-			seq, err := hub.Publish(ctx, arguments[0], json.RawMessage(data))
-			if seq > 0 {
-				fmt.Printf("published as seq %d\n", seq)
+			if seq == 0 {
+				return report(asJSON, map[string]any{"target": arguments[0]}, "")
 			}
-			return err
+			return report(asJSON, map[string]any{"target": arguments[0], "seq": seq}, fmt.Sprintf("published as seq %d\n", seq))
 		}),
 	}
 	remote.addFlags(command)
+	addJSONFlag(command, &asJSON)
 	checkFlags := command.PreRunE
 	command.PreRunE = func(command *cobra.Command, arguments []string) error {
 		if !isJSTP(arguments[0]) {
@@ -62,6 +59,19 @@ func (program *program) pubCommand() *cobra.Command {
 		return err
 	}
 	return command
+}
+
+// publish returns the event's seq, or 0 if it has none.
+func (program *program) publish(ctx context.Context, remote remote, target string, data json.RawMessage) (uint64, error) {
+	if isJSTP(target) {
+		return 0, postJSTP(ctx, target, remote, data)
+	}
+	hub, err := program.connect(ctx, remote)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = hub.Close() }()
+	return hub.Publish(ctx, target, data)
 }
 
 func payloadOf(ctx context.Context, arguments []string) (data []byte, err error) {

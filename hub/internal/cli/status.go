@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"strings"
@@ -18,18 +17,20 @@ func (program *program) statusCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "status", Short: "Show the running hub's listeners and plugins", Args: cobra.NoArgs,
+		Example: `  fbihub status
+  fbihub status --json | jq .plugins`,
 		RunE: action(func(ctx context.Context, _ []string) error {
 			_, status, err := program.reach(ctx)
 			if err != nil {
 				return err
 			}
 			if asJSON {
-				return json.NewEncoder(os.Stdout).Encode(status)
+				return printJSON(status)
 			}
 			return printStatus(status)
 		}),
 	}
-	command.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(command, &asJSON)
 	return command
 }
 
@@ -42,9 +43,9 @@ func (program *program) reach(ctx context.Context) (hub control.Client, status c
 }
 
 func printStatus(status control.Status) error {
-	readiness, clients := "ready", 0
+	readiness, clients := paint(green, "ready"), 0
 	if !status.Ready {
-		readiness = "not ready"
+		readiness = paint(yellow, "not ready")
 	}
 	for protocol, count := range status.Connections {
 		if protocol != "plugin" {
@@ -56,11 +57,13 @@ func printStatus(status control.Status) error {
 		return nil
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "\nPLUGIN\tSTATE\tRESTARTS\tNOTES")
+	_, _ = fmt.Fprintln(table, "\nPLUGIN\t"+paint(normal, "STATE")+"\tRESTARTS\tNOTES")
 	for _, plugin := range status.Plugins {
-		state := plugin.State
-		if state == supervisor.Running && !plugin.Healthy {
-			state += ", unhealthy"
+		state := paint(green, plugin.State)
+		if plugin.State != supervisor.Running {
+			state = paint(red, plugin.State)
+		} else if !plugin.Healthy {
+			state = paint(yellow, plugin.State+", unhealthy")
 		}
 		var notes []string
 		if plugin.Detail != "" {
@@ -69,7 +72,7 @@ func printStatus(status control.Status) error {
 		if plugin.LastError != "" {
 			notes = append(notes, "last error: "+plugin.LastError)
 		}
-		_, _ = fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", plugin.Name, state, plugin.Restarts, strings.Join(notes, "; "))
+		_, _ = fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", plugin.Name, state, plugin.Restarts, plain(strings.Join(notes, "; ")))
 	}
 	return table.Flush()
 }

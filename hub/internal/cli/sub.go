@@ -2,12 +2,10 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"strings"
-	"unicode"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -33,7 +31,7 @@ func (program *program) subCommand() *cobra.Command {
 		Example: `  fbihub sub '#commits' '#forge'
   fbihub sub '#commits' --since 0 --json
   FBIHUB_SECRET=... fbihub sub '#commits' --address hub.example.org --tls --user alice`,
-		Args: needsTarget,
+		Args: needsTarget, ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	command.RunE = action(func(ctx context.Context, channels []string) error {
 		hub, err := program.connect(ctx, remote)
@@ -90,10 +88,10 @@ func follow(ctx context.Context, hub *client.Client, count uint, show func(clien
 	return nil
 }
 
-func showJSON(event client.Event) error {
-	encoder := json.NewEncoder(os.Stdout)
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(event)
+func showJSON(event client.Event) error { return printJSON(event) }
+
+var roleStyles = map[payload.Role]style{
+	payload.RoleProject: magenta, payload.RoleBranch: green, payload.RoleHash: yellow, payload.RoleAuthor: cyan, payload.RoleLink: blue,
 }
 
 func showText(event client.Event) error {
@@ -101,23 +99,18 @@ func showText(event client.Event) error {
 	if event.Seq > 0 {
 		head += fmt.Sprintf(" %d", event.Seq)
 	}
+	head = paint(faint, plain(head)) + "  "
 	var text strings.Builder
 	for _, line := range payload.Lines(event.Target, event.Data) {
-		text.WriteString(plain(head+"  "+line.String()) + "\n")
+		text.WriteString(head)
+		for _, span := range line {
+			text.WriteString(paint(roleStyles[span.Role], plain(span.Text)))
+		}
+		text.WriteString("\n")
 	}
 	if text.Len() == 0 {
-		text.WriteString(plain(fmt.Sprintf("%s  <%s> %s", head, event.Origin, event.Data)) + "\n")
+		text.WriteString(head + plain(fmt.Sprintf("<%s> %s", event.Origin, event.Data)) + "\n")
 	}
 	_, err := os.Stdout.WriteString(text.String())
 	return err
-}
-
-// plain keeps other people's text from driving the terminal.
-func plain(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return ' '
-		}
-		return r
-	}, text)
 }
