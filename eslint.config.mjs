@@ -7,4 +7,5 @@ export default [
     languageOptions: { globals: globals.node },
     rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error", "max-len": ["error", 120] },
   },
+  { files: ["hub/internal/console/static/*.mjs"], languageOptions: { globals: globals.browser } },
 ];

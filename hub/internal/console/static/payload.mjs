@@ -1,0 +1,70 @@
+// Renders payloads for people. A publisher may send anything, so no field is trusted to have its type.
+import { element, link, span } from "./dom.mjs";
+
+/** @typedef {Record<string, any>} Fields */
+
+const mostItems = 50, longestText = 500;
+
+/** @param {unknown} value */
+function text(value) {
+  const whole = typeof value === "string" || typeof value === "number" ? String(value) : "";
+  return whole.length > longestText ? `${whole.slice(0, longestText)}…` : whole;
+}
+
+/** @param {unknown} value */
+const firstLine = (value) => text(value).trim().split("\n")[0];
+
+/** @param {Fields} fields */
+const project = (fields) => span("project", [text(fields.owner), text(fields.project)].filter(Boolean).join("/"));
+
+/** @param {Node | string} title @param {(Node | string)[]} facts */
+const item = (title, ...facts) =>
+  element("div", { className: "item" }, element("p", {}, title), element("p", { className: "facts" }, ...facts));
+
+/** @param {Fields} fields */
+function commit(fields) {
+  const revision = text(fields.commit), subject = firstLine(fields.message);
+  if (!revision && !subject) return null;
+  return item(link(fields.url, subject || "(no message)"), project(fields), span("branch", text(fields.branch)),
+    span("hash", /^[0-9a-f]{12,}$/i.test(revision) ? revision.slice(0, 7) : revision),
+    span("", text(fields.author?.name)));
+}
+
+/** @param {Fields} fields */
+function post(fields) {
+  if (!text(fields.author) && !text(fields.subject)) return null;
+  return item(link(fields.url, text(fields.subject) || "(no subject)"),
+    span("project", text(fields.project) || text(fields.list)), span("", text(fields.author)));
+}
+
+/** @param {Fields} fields */
+function forgeEvent(fields) {
+  const kind = text(fields.kind).replaceAll("_", " "), actor = text(fields.actor), action = text(fields.action);
+  if (!kind) return null;
+  const number = text(fields.number) && `#${text(fields.number)}`, title = firstLine(fields.title);
+  let words = [actor, action === "forced" ? "force-pushed" : action, kind, number || text(fields.ref)];
+  if (kind === "build") words = ["Build", action];
+  if (kind === "comment") words = [actor, "commented", number && `on ${number}`];
+  const count = text(fields.commits);
+  return item(link(fields.url, words.filter(Boolean).join(" ") + (title && `: ${title}`)), project(fields),
+    span("branch", text(fields.ref)), span("", count && `${count} ${count === "1" ? "commit" : "commits"}`));
+}
+
+/** @param {any} data */
+function anything(data) {
+  if (text(data?.message)) return item(text(data.message), span("project", text(data.sender)));
+  return item(text(data) || element("code", {}, text(JSON.stringify(data))));
+}
+
+const renderers = new Map([["#commits", commit], ["#mailinglist", post], ["#forge", forgeEvent]]);
+
+/** @param {string} channel @param {any} data @returns {HTMLElement[]} */
+export function render(channel, data) {
+  const renderer = renderers.get(channel.toLowerCase()), parts = [data].flat();
+  if (!renderer || parts.length === 0) return [anything(data)];
+  const items = parts.slice(0, mostItems).map((part) => (part && renderer(part)) || anything(part));
+  if (parts.length > mostItems) items.push(item(`and ${parts.length - mostItems} more`));
+  const cut = parts[0]?.truncated;
+  if (cut) items.push(item(link(cut.url, `The push had ${text(cut.total) || "more"} commits`)));
+  return items;
+}
