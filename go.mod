@@ -2,6 +2,9 @@ module github.com/fbihub/fbihub
 
 go 1.26.0
 
+// Some npm packages hold Go files, which ./... would otherwise take for ours.
+ignore node_modules
+
 require (
 	github.com/BurntSushi/toml v1.6.0
 	github.com/agnivade/levenshtein v1.2.2

@@ -26,8 +26,6 @@ if ! cmp -s package-lock.json node_modules/.installed; then
 	npm ci $npm_options
 	cp package-lock.json node_modules/.installed
 fi
-# Some npm packages hold Go files, which ./... would otherwise take for ours.
-echo "module node_modules" >node_modules/go.mod
 
 if [ -z "${1:-}" ]; then
 	# The tests set up a new Node plugin offline, so its packages must be in npm's cache.
