@@ -3,6 +3,7 @@ BUF           := github.com/bufbuild/buf/cmd/buf@v1.75.0
 PROTOC_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
 PROTOC_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.2
 NATS_SERVER   := github.com/nats-io/nats-server/v2@v2.15.3
+NFPM          := github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
 TOOLS         := $(CURDIR)/bin/tools
 
 # The race detector needs a C compiler.
@@ -13,7 +14,7 @@ GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -count=1 -pa
 
 PYTHON_FOLDERS = $(sort $(dir $(shell find . \( -path ./test -o -name node_modules -o -name '.?*' \) -prune -o -name '*.py' -print)))
 
-.PHONY: build run test test-binary interop soak bench lint lint-go lint-scripts proto clean
+.PHONY: build run test test-binary interop soak bench lint lint-go lint-scripts proto dist packages clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/fbihub ./cmd/fbihub
@@ -64,5 +65,20 @@ proto:
 	cd proto && export PATH="$(TOOLS):$$PATH" && buf lint && buf generate
 	protoc -Iproto --python_out=plugins/examples/python --pyi_out=plugins/examples/python fbihub.proto
 
+# PLATFORMS picks fewer, as in: make dist PLATFORMS=linux/amd64
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+
+dist: bin/tools/nfpm
+	packaging/dist.sh "archive deb" $(PLATFORMS)
+
+packages: bin/tools/nfpm
+	packaging/test.sh
+
+# The flags are those of the packages, so that the standard library is compiled once for both.
+bin/tools/nfpm:
+	CGO_ENABLED=0 GOBIN="$(TOOLS)" go install -trimpath $(NFPM)
+
 clean:
-	rm -rf bin
+	rm -rf bin dist
+
+include fuzz.mk
