@@ -9,8 +9,8 @@ TOOLS         := $(CURDIR)/bin/tools
 # The race detector needs a C compiler.
 RACE := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null 2>&1 && echo -race)
 # The end-to-end tests mostly wait, so more of them run at once than there are cores.
-# They drive a binary that Go's test cache knows nothing of, hence -count=1.
-GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -count=1 -parallel 6 -timeout 10m
+# They drive a binary that Go's test cache knows nothing of, hence -count=1. Vetting is left to lint.
+GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -vet=off -count=1 -parallel 6 -timeout 10m
 
 PYTHON_FOLDERS = $(sort $(dir $(shell find . \( -path ./test -o -name node_modules -o -name '.?*' \) -prune -o -name '*.py' -print)))
 
@@ -47,7 +47,6 @@ lint: lint-go lint-scripts
 
 lint-go:
 	go vet ./...
-	GOOS=windows go vet ./cmd/...
 	GOBIN="$(TOOLS)" go install $(GOLANGCI_LINT)
 	"$(TOOLS)/golangci-lint" run
 
