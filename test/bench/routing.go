@@ -54,9 +54,9 @@ func benchMemory() {
 	for range min(*rounds, 3) {
 		servers = startBrokers()
 		for _, server := range servers {
-			before, load := kibibytes(server.command.Process.Pid, "Anonymous"), server.connect(0, subscribers)
+			before, load := kibibytes(server.command.Process.Pid), server.connect(0, subscribers)
 			time.Sleep(500 * time.Millisecond)
-			samples[server.name] = append(samples[server.name], (kibibytes(server.command.Process.Pid, "Anonymous")-before)/subscribers)
+			samples[server.name] = append(samples[server.name], (kibibytes(server.command.Process.Pid)-before)/subscribers)
 			load.close()
 		}
 		stopAll()

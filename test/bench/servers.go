@@ -120,8 +120,8 @@ func startBrokers() []*server {
 	}, func(server *server) bool { return *only != "" && server.name != *only })
 }
 
-// kibibytes reads a field of a process's memory from Linux.
-func kibibytes(pid int, field string) float64 {
+// kibibytes reads from Linux how much memory a process has that no file backs.
+func kibibytes(pid int) float64 {
 	text := must(os.ReadFile(fmt.Sprintf("/proc/%d/smaps_rollup", pid)))
-	return must(strconv.ParseFloat(string(regexp.MustCompile(`(?m)^` + field + `: +(\d+)`).FindSubmatch(text)[1]), 64))
+	return must(strconv.ParseFloat(string(regexp.MustCompile(`(?m)^Anonymous: +(\d+)`).FindSubmatch(text)[1]), 64))
 }

@@ -104,9 +104,9 @@ commands = { uptime = ["true"] }
 		}
 	}
 	check(json.Unmarshal([]byte(hub.status()), &status))
-	row := fmt.Sprintf("hub %.1f", kibibytes(hub.command.Process.Pid, "Anonymous")/1024)
+	row := fmt.Sprintf("hub %.1f", kibibytes(hub.command.Process.Pid)/1024)
 	for _, plugin := range status.Plugins {
-		row += fmt.Sprintf(", %s %.1f", plugin.Use, kibibytes(plugin.PID, "Anonymous")/1024)
+		row += fmt.Sprintf(", %s %.1f", plugin.Use, kibibytes(plugin.PID)/1024)
 	}
 	fmt.Printf("| Memory when idle | MiB | %s | |\n", row)
 }

@@ -82,6 +82,8 @@ func TestExitCodes(t *testing.T) {
 	t.Parallel()
 	hub := harness.NewHub(t, "")
 	expect(t, hub, []string{"status"}, 1, "no hub is running")
+	expect(t, hub, []string{"check", "--json"}, 0, `{"errors":[],"valid":true,"warnings":[]}`)
+	expect(t, hub, []string{"check", "--json", "--config", "missing.toml"}, 1, `"valid":false`, "no such file")
 	expect(t, hub, []string{"serv"}, 2, "serve")
 	expect(t, hub, []string{"pub"}, 2, "--help")
 	hub.Start()

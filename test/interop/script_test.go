@@ -89,7 +89,9 @@ func TestTheManualsGoClientFollowsCommits(t *testing.T) {
 	hub.Login().Publish("#commits", `[{"project":"widget"}]`)
 	program := filepath.Join(t.TempDir(), "follow")
 	harness.WriteFile(t, program+".go", strings.Replace(example(t, "clients.md", "go"), "127.0.0.1:5348", hub.FBIAddress, 1))
-	if output, err := exec.Command("go", "build", "-o", program, program+".go").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-trimpath", "-o", program, program+".go")
+	build.Env = append(build.Environ(), "CGO_ENABLED=0")
+	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v:\n%s", err, output)
 	}
 	harness.Spawn(t, exec.Command(program)).WaitLog(`1 [{"project":"widget"}]`)

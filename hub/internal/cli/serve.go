@@ -17,7 +17,6 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/server"
-	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
 // bannerPatience is how long the banner waits for plugins, so that it is not buried under their log lines.
@@ -141,30 +140,4 @@ func describeListeners(status control.Status) string {
 		fmt.Fprintf(&text, "  %-10s %s\n", listenerLabels[key], status.Listeners[key])
 	}
 	return text.String()
-}
-
-func (program *program) checkCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "check", Short: "Check the config, with each plugin's settings", Args: cobra.NoArgs,
-		Long:    "Check the config, and have each plugin check its own settings. It binds no port\nand opens no store, so it is safe beside a running hub.",
-		Example: "  fbihub check --config /etc/fbihub/config.toml",
-		RunE: action(func(ctx context.Context, _ []string) error {
-			settings, err := program.load()
-			if err != nil {
-				return err
-			}
-			for _, warning := range settings.Warnings() {
-				fmt.Fprintln(os.Stderr, "warning:", warning)
-			}
-			findings := supervisor.Check(ctx, supervisor.Specs(settings, version()))
-			for _, warning := range findings.Warnings {
-				fmt.Fprintln(os.Stderr, "warning:", settings.Explain(warning))
-			}
-			if err := settings.Explain(append(findings.Refusals, findings.Failures...)...); err != nil {
-				return err
-			}
-			fmt.Printf("%s is valid\n", settings.Path)
-			return nil
-		}),
-	}
 }

@@ -87,7 +87,7 @@ func Members(data []byte, visit func(name, quotedName, value []byte)) error {
 		_, err := Clean(data)
 		return cmp.Or(err, errors.New("expected a JSON object"))
 	}
-	if end := skipObject(data, start, 0, visit); end == invalid || skipSpace(data, end) < len(data) {
+	if end := skipObject(data, start, 1, visit); end == invalid || skipSpace(data, end) < len(data) {
 		return explain(data)
 	}
 	return nil

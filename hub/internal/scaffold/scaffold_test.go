@@ -32,7 +32,8 @@ func TestGoBuildsOutsideTheCheckout(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(must(Find("go")).Write(t.Context(), "fmt"))
 	build := exec.Command("go", "build", "-C", "fmt", "-o", "plugin")
-	build.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=")
+	// With the flags of the packages, CI has the dependencies compiled already.
+	build.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-trimpath", "CGO_ENABLED=0")
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}

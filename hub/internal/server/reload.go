@@ -44,6 +44,9 @@ func (server *Server) reload(ctx context.Context, builtins []string) error {
 	server.config.Store(next)
 	server.router.Apply(policy)
 	server.supervisor.Apply(specs)
+	for _, warning := range next.Warnings() {
+		slog.Warn(warning.Error())
+	}
 	for _, problem := range waiting {
 		slog.Warn(next.Explain(problem).Error())
 	}

@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net/http"
 	"os"
-	"time"
 
 	"golang.org/x/sync/semaphore"
 )
@@ -23,7 +22,6 @@ const (
 	memoryBytes    = 32 << 20
 	diskBytes      = 2 << 30
 	loadedBodies   = 2
-	discardTimeout = 5 * time.Second
 )
 
 type bodies struct {
@@ -105,15 +103,6 @@ func (bodies *bodies) read(writer http.ResponseWriter, request *http.Request, li
 		return nil, nil, refuseBody(err)
 	}
 	return body, release, nil
-}
-
-// discardBody reads what is left of a refused body, within bounds. Closing over
-// unread input resets the connection, and the sender would never see why.
-func discardBody(writer http.ResponseWriter, request *http.Request, limit int) {
-	if request.Header.Get("Expect") == "" && request.ContentLength <= 2*int64(limit) {
-		_ = http.NewResponseController(writer).SetReadDeadline(time.Now().Add(discardTimeout))
-		_, _ = io.CopyN(io.Discard, request.Body, 2*int64(limit))
-	}
 }
 
 func refuseBody(err error) *httpRefusal {

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/names"
 	pb "github.com/fbihub/fbihub/proto"
 )
@@ -50,7 +51,7 @@ func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Re
 	}
 	body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
 	if refusal != nil {
-		discardBody(writer, request, supervisor.router.Limits().Packet)
+		transport.DiscardBody(writer, request, supervisor.router.Limits().Packet)
 		return fail(refusal.status, refusal.message)
 	}
 	defer release()

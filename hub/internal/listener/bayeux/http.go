@@ -38,6 +38,7 @@ func (listener *Listener) ServeHTTP(writer http.ResponseWriter, request *http.Re
 	case request.Method == http.MethodGet || request.Method == http.MethodPost:
 		if err := listener.serveEnvelope(writer, request); err != nil {
 			refusal := router.AsError(err)
+			transport.DiscardBody(writer, request, listener.router.Limits().Packet)
 			http.Error(writer, refusal.Message, errorNumbers[refusal.Code])
 		}
 	default:
