@@ -1,13 +1,14 @@
 package store
 
 import (
-	"cmp"
+	"bytes"
 	"errors"
 	"log/slog"
 	"time"
 
 	"go.etcd.io/bbolt"
 
+	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -15,104 +16,88 @@ import (
 const groupBytes = 32 << 20
 
 // Submit implements router.Store.
-func (store *Store) Submit(write *router.Write) {
-	store.mutex.RLock()
-	defer store.mutex.RUnlock()
-	if store.closed {
-		write.Done(router.Receipt{}, errors.New("the store is closed"))
-		return
-	}
-	store.queue <- write
-}
+func (store *Store) Submit(write *router.Write) { store.queue.Submit(write) }
 
-// commitLoop commits whatever has queued during the last commit as one. That
-// needs no timer: a lone writer never waits, and many share one sync.
-func (store *Store) commitLoop() {
-	for first := range store.queue {
-		group := []*router.Write{first}
-		for size := first.Size(); size < groupBytes && len(group) < queueLength && len(store.queue) > 0; {
-			next := <-store.queue
-			group = append(group, next)
-			size += next.Size()
-		}
-		store.commit(group)
-	}
-}
-
-// outcome is what became of one write of a group.
-type outcome struct {
-	receipt router.Receipt
-	event   router.Event
-	err     error
-	broken  bool // it failed half-way, and is left out from then on
-}
-
-var errBrokenWrite = errors.New("a write failed half-way")
-
-func (store *Store) commit(group []*router.Write) {
-	outcomes := make([]outcome, len(group))
-	// Only a rollback undoes half a write, so its neighbours go again without it.
-	err := errBrokenWrite
-	for errors.Is(err, errBrokenWrite) {
-		err = store.database.Update(func(tx *bbolt.Tx) error { return store.applyGroup(tx, group, outcomes) })
+func (store *Store) commit(group *commit.Group) error {
+	err := commit.ErrBrokenWrite
+	for errors.Is(err, commit.ErrBrokenWrite) {
+		err = store.database.Update(func(tx *bbolt.Tx) error { return group.Apply(transaction{tx}, &store.clock) })
 	}
 	if err != nil {
-		slog.Error("the store cannot write", "refused", len(group), "error", err)
+		slog.Error("the store cannot write", "refused", len(group.Writes), "error", err)
 	}
-	for index, write := range group {
-		if failure := cmp.Or(err, outcomes[index].err); failure != nil {
-			write.Done(router.Receipt{}, failure)
-			continue
-		}
-		write.Event = outcomes[index].event
-		write.Done(outcomes[index].receipt, nil)
-	}
+	return err
 }
 
-func (store *Store) applyGroup(tx *bbolt.Tx, group []*router.Write, outcomes []outcome) error {
-	now := time.Now()
-	for index, write := range group {
-		outcome := &outcomes[index]
-		if outcome.broken {
-			continue
-		}
-		// A refused write has changed nothing, so the rest of the group goes on.
-		if outcome.err = checkChanges(tx, write.Changes); outcome.err != nil {
-			continue
-		}
-		attempt := *write // apply edits the event, and may have to start afresh
-		if outcome.receipt, outcome.err = apply(tx, &attempt, store.tick(now)); outcome.err != nil {
-			slog.Error("the store cannot take a write", "channel", write.Channel, "error", outcome.err)
-			outcome.broken = true
-			return errBrokenWrite
-		}
-		outcome.event = attempt.Event
+// transaction implements commit.Transaction.
+type transaction struct{ *bbolt.Tx }
+
+func (tx transaction) Lookup(space, key string) router.Entry {
+	if bucket := tx.Bucket(spacesBucket).Bucket([]byte(space)); bucket != nil {
+		return entryOf(key, bucket.Get([]byte(key)))
 	}
-	return nil
+	return router.Entry{Key: key}
 }
 
-func apply(tx *bbolt.Tx, write *router.Write, now time.Time) (router.Receipt, error) {
-	if write.Redaction != nil {
-		if err := redact(tx, write.Redaction); err != nil {
-			return router.Receipt{}, err
-		}
+func (tx transaction) Set(change router.Change) error {
+	space, err := tx.Bucket(spacesBucket).CreateBucketIfNotExists([]byte(change.Space))
+	if err != nil {
+		return err
 	}
-	if err := applyChanges(tx, write.Changes); err != nil || write.Channel == "" {
-		return router.Receipt{}, err
+	if change.Delete {
+		return space.Delete([]byte(change.Key))
 	}
-	enriched := write.Enriched
-	if checkChanges(tx, enriched.Changes) != nil {
-		enriched = router.Enrichment{}
+	// One counter for the space, so a key that is deleted and made again never repeats a version.
+	version, err := space.NextSequence()
+	if err != nil {
+		return err
 	}
-	if enriched.Data != nil {
-		write.Event.Data = enriched.Data
+	return space.Put([]byte(change.Key), append(encodeNumber(version), change.Value...))
+}
+
+func (tx transaction) Seen(name string, key commit.Hash) bool {
+	channel := tx.Bucket(channelsBucket).Bucket([]byte(name))
+	return channel != nil && channel.Bucket(keysBucket).Get(key[:]) != nil
+}
+
+func (tx transaction) Remember(name string, key commit.Hash, now time.Time) error {
+	channel, err := openChannel(tx.Tx, name)
+	if err != nil {
+		return err
 	}
-	if duplicate, err := dedupe(tx, write, now); err != nil || duplicate {
-		return router.Receipt{Duplicate: duplicate}, err
+	return errors.Join(
+		channel.Bucket(keysBucket).Put(key[:], encodeTime(now)),
+		channel.Bucket(expiryBucket).Put(append(encodeTime(now), key[:]...), nil),
+	)
+}
+
+func (tx transaction) Append(name string, event *router.Event) error {
+	channel, err := openChannel(tx.Tx, name)
+	if err != nil {
+		return err
 	}
-	if err := applyChanges(tx, enriched.Changes); err != nil || !write.Keep {
-		return router.Receipt{}, err
+	events := channel.Bucket(eventsBucket)
+	// Keys only ever rise, so pages need no room for insertions.
+	events.FillPercent = 1
+	if event.Seq, err = events.NextSequence(); err != nil {
+		return err
 	}
-	err := appendEvent(tx, write.Channel, &write.Event, now)
-	return router.Receipt{Seq: write.Event.Seq}, err
+	return events.Put(encodeNumber(event.Seq), commit.EncodeRecord(event))
+}
+
+func (tx transaction) Redact(redaction *router.Redaction) error {
+	channel, err := openChannel(tx.Tx, redaction.Channel)
+	if err != nil {
+		return err
+	}
+	events, key := channel.Bucket(eventsBucket), encodeNumber(redaction.Seq)
+	if events.Get(key) == nil {
+		return nil
+	}
+	event, err := commit.DecodeRecord(redaction.Seq, bytes.Clone(events.Get(key)))
+	if err != nil {
+		return err
+	}
+	event.Data, event.Extra = redaction.Data, redaction.Extra
+	return events.Put(key, commit.EncodeRecord(&event))
 }

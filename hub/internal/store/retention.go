@@ -8,13 +8,11 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
 const (
-	// defaultKeep is for the dedupe keys of a channel that has never been kept.
-	// It covers the longest time in which a forge offers to deliver again.
-	defaultKeep   = 7 * 24 * time.Hour
 	sweepInterval = time.Second
 	sweepBackoff  = time.Minute
 	// sweepSlice keeps one sweep's transaction from holding up writers for long.
@@ -55,7 +53,7 @@ func retention(channel *bbolt.Bucket) time.Duration {
 	if keep := decodeNumber(channel.Get(keepKey)); keep > 0 {
 		return time.Duration(keep)
 	}
-	return defaultKeep
+	return commit.DefaultKeep
 }
 
 func (store *Store) sweepLoop() {

@@ -4,13 +4,14 @@
 //
 //	meta            "format": decimal text; "epoch": text, absent from a backup
 //	channels/NAME   by folded name; "keep": the last retention, in nanoseconds
-//	  events        seq: a record (see record.go); the bucket's sequence is the head
+//	  events        seq: a record (see commit.EncodeRecord); the bucket's sequence is the head
 //	  keys          16 bytes of a dedupe key's SHA-256: time
 //	  expiry        time and that hash: nothing
 //	spaces/SPACE    key: version and value; the bucket's sequence is the last version
 package store
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -22,6 +23,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -31,7 +33,6 @@ const FileName = "fbihub.db"
 const (
 	format      = 1
 	lockTimeout = time.Second
-	queueLength = 4096
 )
 
 var (
@@ -51,13 +52,11 @@ var (
 type Store struct {
 	database *bbolt.DB
 	epoch    string
-	lastTime int64 // for the goroutine that commits
-	workers  sync.WaitGroup
-	closing  chan struct{}
-
-	mutex  sync.RWMutex // held for writing to close the queue
-	queue  chan *router.Write
-	closed bool
+	clock    commit.Clock // for the goroutine that commits
+	queue    *commit.Queue
+	sweeper  sync.WaitGroup
+	closing  <-chan struct{}
+	stop     context.CancelFunc
 }
 
 // Open opens or makes the store at path, and sets its retention. A file that it
@@ -75,15 +74,16 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", path, explain(err))
 	}
-	store := &Store{database: database, closing: make(chan struct{}), queue: make(chan *router.Write, queueLength)}
+	store := &Store{database: database}
 	if err = store.identify(); err == nil {
 		err = errors.Join(database.View(store.findLastTime), store.SetRetention(channels))
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), database.Close())
 	}
-	store.workers.Go(store.commitLoop)
-	store.workers.Go(store.sweepLoop)
+	ctx, stop := context.WithCancel(context.Background())
+	store.queue, store.closing, store.stop = commit.NewQueue(groupBytes, store.commit), ctx.Done(), stop
+	store.sweeper.Go(store.sweepLoop)
 	return store, nil
 }
 
@@ -116,13 +116,8 @@ func (store *Store) Epoch() string { return store.epoch }
 
 // Close commits what is queued and closes the file. It may be called again.
 func (store *Store) Close() error {
-	store.mutex.Lock()
-	if !store.closed {
-		store.closed = true
-		close(store.queue)
-		close(store.closing)
-	}
-	store.mutex.Unlock()
-	store.workers.Wait()
+	store.stop()
+	store.queue.Close()
+	store.sweeper.Wait()
 	return store.database.Close()
 }

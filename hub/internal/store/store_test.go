@@ -3,30 +3,18 @@ package store
 import (
 	"os"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"go.etcd.io/bbolt"
 
+	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/storetest"
 )
 
-const channel = "#kept"
-
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func equal[T any](t *testing.T, got, want T) {
-	t.Helper()
-	if !reflect.DeepEqual(got, want) {
-		t.Errorf("got %+v, want %+v", got, want)
-	}
-}
+var must = storetest.Must
 
 func newPath(t *testing.T) string { return filepath.Join(t.TempDir(), "hub.db") }
 
@@ -38,33 +26,41 @@ func open(t *testing.T, path string) *Store {
 	return store
 }
 
-func event(data, key string, elementKeys ...string) *router.Write {
-	return &router.Write{Channel: channel, Keep: true, Event: router.Event{Data: []byte(data)}, Key: key, ElementKeys: elementKeys}
+func TestSuite(t *testing.T) {
+	storetest.Run(t, func(t *testing.T) storetest.Opener {
+		path := newPath(t)
+		return func() storetest.Store { return open(t, path) }
+	})
 }
 
-func submit(store *Store, write *router.Write) <-chan outcome {
-	done := make(chan outcome, 1)
-	write.Done = func(receipt router.Receipt, err error) { done <- outcome{receipt: receipt, err: err} }
-	store.Submit(write)
-	return done
-}
-
-func commit(t *testing.T, store *Store, write *router.Write) router.Receipt {
-	t.Helper()
-	result := <-submit(store, write)
-	must(t, result.err)
-	return result.receipt
-}
-
-func payloads(t *testing.T, store *Store, after uint64, limit int) string {
-	t.Helper()
-	page, err := store.Read(channel, after, limit)
-	must(t, err)
-	var list []string
-	for _, event := range page {
-		list = append(list, string(event.Data))
+func TestWaitingWritersShareOneCommit(t *testing.T) {
+	store := open(t, newPath(t))
+	lastCommit := func() (id int) {
+		must(t, store.database.View(func(tx *bbolt.Tx) error { id = tx.ID(); return nil }))
+		return id
 	}
-	return strings.Join(list, " ")
+	var writes []*router.Write
+	for range 200 {
+		writes = append(writes, storetest.Event("1", ""))
+	}
+	var before int
+	for index, outcome := range storetest.Together(store, func() { before = lastCommit() }, writes...) {
+		storetest.Equal(t, outcome, storetest.Outcome{Receipt: router.Receipt{Seq: uint64(index + 1)}})
+	}
+	storetest.Equal(t, lastCommit()-before, 1)
+}
+
+func TestEventLastsExactlyItsKeep(t *testing.T) {
+	const keep = 10 * commit.DefaultKeep
+	store, first := open(t, newPath(t)), storetest.Event("1", "key")
+	must(t, store.SetRetention(map[string]router.Kept{storetest.Channel: {Keep: keep}}))
+	must(t, store.SetRetention(map[string]router.Kept{storetest.Channel: {}}))
+	storetest.Commit(t, store, first)
+	for expired, age := range []time.Duration{keep, keep + time.Second} {
+		_, err := store.sweep(first.Event.Time.Add(age))
+		must(t, err)
+		storetest.Equal(t, storetest.Span(t, store), router.Span{Expired: uint64(expired), Head: 1})
+	}
 }
 
 func TestUnusableFileIsRefusedAndUntouched(t *testing.T) {
@@ -78,32 +74,12 @@ func TestUnusableFileIsRefusedAndUntouched(t *testing.T) {
 		must(t, store.Close())
 		before, err := os.ReadFile(path)
 		must(t, err)
-		_, err = Open(path, map[string]router.Kept{channel: {Keep: defaultKeep}})
+		_, err = Open(path, map[string]router.Kept{storetest.Channel: {Keep: commit.DefaultKeep}})
 		if err == nil || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), path) {
 			t.Errorf("want %s, got %v", cause, err)
 		}
 		after, err := os.ReadFile(path)
 		must(t, err)
-		equal(t, string(after) == string(before), true)
+		storetest.Equal(t, string(after) == string(before), true)
 	}
-}
-
-func TestReopenKeepsEventsSeqEpochAndKeys(t *testing.T) {
-	path := newPath(t)
-	first, write := open(t, path), event("1", "key")
-	write.Event.Origin, write.Event.Target, write.Event.Extra = "bot", "#Kept", []byte(`,"a":1`)
-	queued := submit(first, write)
-	must(t, first.Close())
-	equal(t, <-queued, outcome{receipt: router.Receipt{Seq: 1}})
-	equal(t, (<-submit(first, event("0", ""))).err != nil, true)
-
-	second := open(t, path)
-	equal(t, second.Epoch(), first.Epoch())
-	page, err := second.Read(channel, 0, 10)
-	must(t, err)
-	equal(t, page[0].Time.Equal(write.Event.Time), true)
-	page[0].Time = write.Event.Time
-	equal(t, page, []router.Event{write.Event})
-	equal(t, commit(t, second, event("1", "key")), router.Receipt{Duplicate: true})
-	equal(t, commit(t, second, event("2", "")), router.Receipt{Seq: 2})
 }

@@ -8,6 +8,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/rawjson"
 )
 
@@ -62,7 +63,7 @@ func checkChannel(channel *bbolt.Bucket) error {
 		return errors.New("a bucket is missing")
 	}
 	return channel.Bucket(eventsBucket).ForEach(func(seq, record []byte) error {
-		event, err := decodeRecord(decodeNumber(seq), record)
+		event, err := commit.DecodeRecord(decodeNumber(seq), record)
 		if err == nil && !plausible(event.Data) {
 			err = fmt.Errorf("the payload of event %d is overwritten", event.Seq)
 		}

@@ -1,36 +1,33 @@
-package store
+package commit
 
 import (
 	"bytes"
 	"crypto/sha256"
-	"errors"
 	"slices"
 	"time"
-
-	"go.etcd.io/bbolt"
 
 	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
-const hashSize = 16
+// Hash is a dedupe key as it is stored: the start of its SHA-256.
+type Hash [16]byte
+
+// HashOf returns the stored form of a dedupe key.
+func HashOf(key string) Hash {
+	sum := sha256.Sum256([]byte(key))
+	return Hash(sum[:])
+}
 
 // dedupe records the write's keys, takes the elements that were seen before out
 // of its payload, and reports whether nothing is left.
-func dedupe(tx *bbolt.Tx, write *router.Write, now time.Time) (duplicate bool, err error) {
-	if write.Key == "" && len(write.ElementKeys) == 0 {
-		return false, nil
-	}
-	channel, err := openChannel(tx, write.Channel)
-	if err != nil {
-		return false, err
-	}
-	if write.Key != "" && channel.Bucket(keysBucket).Get(hashKey(write.Key)) != nil {
+func dedupe(tx Transaction, write *router.Write, now time.Time) (duplicate bool, err error) {
+	if write.Key != "" && tx.Seen(write.Channel, HashOf(write.Key)) {
 		return true, nil
 	}
 	var fresh []int
 	for index, key := range write.ElementKeys {
-		seen, err := remember(channel, key, now)
+		seen, err := remember(tx, write.Channel, key, now)
 		if err != nil {
 			return false, err
 		}
@@ -39,7 +36,7 @@ func dedupe(tx *bbolt.Tx, write *router.Write, now time.Time) (duplicate bool, e
 		}
 	}
 	// The whole key comes last, or an element that shares it would count as seen.
-	if _, err := remember(channel, write.Key, now); err != nil || len(fresh) == len(write.ElementKeys) {
+	if _, err := remember(tx, write.Channel, write.Key, now); err != nil || len(fresh) == len(write.ElementKeys) {
 		return false, err
 	}
 	elements, _ := rawjson.Elements(write.Event.Data)
@@ -54,22 +51,14 @@ func dedupe(tx *bbolt.Tx, write *router.Write, now time.Time) (duplicate bool, e
 	return len(fresh) == 0, nil
 }
 
-func hashKey(key string) []byte {
-	sum := sha256.Sum256([]byte(key))
-	return sum[:hashSize]
-}
-
 // remember records a key, and reports whether it was there. An empty key never is.
-func remember(channel *bbolt.Bucket, key string, now time.Time) (seen bool, err error) {
+func remember(tx Transaction, channel, key string, now time.Time) (seen bool, err error) {
 	if key == "" {
 		return false, nil
 	}
-	hash, keys := hashKey(key), channel.Bucket(keysBucket)
-	if keys.Get(hash) != nil {
+	hash := HashOf(key)
+	if tx.Seen(channel, hash) {
 		return true, nil
 	}
-	return false, errors.Join(
-		keys.Put(hash, encodeTime(now)),
-		channel.Bucket(expiryBucket).Put(append(encodeTime(now), hash...), nil),
-	)
+	return false, tx.Remember(channel, hash, now)
 }
