@@ -82,6 +82,14 @@ func (announcer *announcer) happening(ctx context.Context, delivery string, happ
 		_, err := announcer.publish(ctx, message)
 		return err
 	}
+	for attempt := 1; ; attempt++ {
+		if err := announcer.sighted(ctx, delivery, happening, message); !plugins.HasCode(err, plugins.CodeConflict) || attempt == ledgerAttempts {
+			return err
+		}
+	}
+}
+
+func (announcer *announcer) sighted(ctx context.Context, delivery string, happening *forge.Happening, message plugins.Message) error {
 	page, err := announcer.ledger.open(ctx, announcer.hub, happening)
 	if err != nil {
 		return err

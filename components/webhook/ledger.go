@@ -20,6 +20,8 @@ const (
 	// ledgerKey is part of the stored format. Each value is a JSON array of [entry], oldest first.
 	ledgerKey   = "ledger/%02x"
 	pageEntries = 64
+	// ledgerAttempts is far above the number of hubs that could contend for a page.
+	ledgerAttempts = 32
 	// pairingTime is how far apart two events may come that report one happening.
 	pairingTime = time.Hour
 )
@@ -48,6 +50,7 @@ type record struct {
 
 type page struct {
 	key     string
+	version uint64
 	subject string
 	entries []*entry
 	close   func()
@@ -60,7 +63,7 @@ func (ledger *ledger) open(ctx context.Context, hub hub, happening *forge.Happen
 	lock.Lock()
 	page := &page{key: fmt.Sprintf(ledgerKey, sum[0]), subject: hex.EncodeToString(sum[:12]), close: lock.Unlock}
 	stored, err := hub.Get(ctx, page.key)
-	if err == nil && stored.Version > 0 {
+	if page.version = stored.Version; err == nil && stored.Version > 0 {
 		err = json.Unmarshal(stored.Value, &page.entries)
 	}
 	if err != nil {
@@ -114,10 +117,10 @@ func (page *page) match(happening *forge.Happening, seen record, now time.Time) 
 	return cmp.Or(copied, twin)
 }
 
-// change stores the page, together with the event.
+// change stores the page, together with the event. It fails if another hub of a cluster has written the page since.
 func (page *page) change() (plugins.Change, error) {
 	value, err := json.Marshal(page.entries)
-	return plugins.Change{Key: page.key, Value: value}, err
+	return plugins.Change{Key: page.key, Value: value, IfVersion: &page.version}, err
 }
 
 // digest shortens a text that is only compared.

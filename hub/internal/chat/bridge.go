@@ -45,7 +45,7 @@ func (chat *Chat) openBridge() (err error) {
 // follow subscribes to a room's channel unless it need not: a kept channel
 // is its own log, and matters only while someone is there. It needs the room's lock.
 func (bridge *bridge) follow(room *room) {
-	if _, err := bridge.session.Head(room.folded); err == nil && len(room.members) == 0 {
+	if bridge.chat.router.Keep(room.folded) > 0 && room.connections == 0 {
 		bridge.unfollow(room)
 		return
 	}
@@ -64,6 +64,10 @@ func (bridge *bridge) unfollow(room *room) {
 func (bridge *bridge) Deliver(batch *router.Batch) <-chan struct{} {
 	for _, event := range batch.Events {
 		if isCopy(&event) && router.IsChannel(event.Target) {
+			continue
+		}
+		// What is not kept is put into its room by the publisher's hub.
+		if isFromElsewhere(&event) && event.Seq == 0 && router.IsChannel(event.Target) {
 			continue
 		}
 		if size := int64(len(event.Data)); len(bridge.events) < waitingEvents && bridge.bytes.Load() < waitingBytes {
@@ -98,7 +102,7 @@ func (bridge *bridge) run(ctx context.Context) {
 			if router.IsChannel(event.Target) {
 				bridge.show(&event)
 			}
-			if !router.IsChannel(event.Target) || names.Fold(event.Target) == payload.IRC {
+			if !router.IsChannel(event.Target) || (names.Fold(event.Target) == payload.IRC && !isFromElsewhere(&event)) {
 				bridge.takeReply(event)
 			}
 		}
@@ -131,5 +135,11 @@ func (bridge *bridge) show(published *router.Event) {
 	if len(published.Data) <= maxData {
 		event.Data = published.Data
 	}
-	room.tell(event, nil)
+	if published.Seq == 0 {
+		chat.spread(room, event, nil)
+	} else {
+		room.tell(event, nil)
+	}
 }
+
+func isFromElsewhere(event *router.Event) bool { return router.Bare(event.Origin) != event.Origin }

@@ -14,7 +14,8 @@ const (
 	// An account may send this many times what a guest may.
 	accountFactor = 10
 	// maxPacket is far above any message, and keeps chat from relaying the bulk that channels take.
-	maxPacket = 1 << 20
+	maxPacket   = 1 << 20
+	maxAttempts = 8
 )
 
 // Client is one connection. Its methods are for one goroutine at a time.
@@ -25,13 +26,17 @@ type Client struct {
 	limiter *rate.Limiter
 	settled chan error
 
-	person *person // nil until it has said who it is
-	stored ID      // its stored session, if it has one
-	rooms  map[string]*room
+	person    *person // nil until it has said who it is
+	stored    ID      // its stored session, if it has one
+	storedKey string
+	rooms     map[string]*room
 }
 
 // Connect opens a connection that has yet to say who it is.
 func (chat *Chat) Connect(peer Peer, protocol string) (client *Client, err error) {
+	if !chat.loaded.Load() {
+		return nil, router.Fatalf(router.Unavailable, "the hub's store is unavailable; try again later")
+	}
 	client = &Client{chat: chat, peer: peer, limiter: newLimiter(chat.options.Rate), settled: make(chan error, 1), rooms: map[string]*room{}}
 	if client.session, err = chat.router.Connect(routed{client}, protocol); err != nil {
 		return nil, err
@@ -83,7 +88,7 @@ func (client *Client) mayRead(room *room) bool {
 	return client.session.Rights().MaySubscribe(room.folded)
 }
 
-// within runs work under the lock of a room that the client is in.
+// within runs work under the lock of a room that the client is in. It starts over if another hub got in its way.
 func (client *Client) within(channel string, work func(*room, *member) error) error {
 	room := client.rooms[names.Fold(channel)]
 	if room == nil || !client.mayRead(room) {
@@ -94,7 +99,11 @@ func (client *Client) within(channel string, work func(*room, *member) error) er
 	if err := client.chat.settle(room); err != nil {
 		return err
 	}
-	return work(room, room.members[client.User().ID])
+	for attempt := 1; ; attempt++ {
+		if err := work(room, room.members[client.User().ID]); !isConflict(err) || attempt == maxAttempts {
+			return err
+		}
+	}
 }
 
 func (client *Client) mayWrite(room *room) error {

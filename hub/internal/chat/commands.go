@@ -66,8 +66,7 @@ func (bridge *bridge) reply(origin, channel, content string) error {
 	if room.describe().ReadOnly || room.gone {
 		return router.Errorf(router.Forbidden, "%s is read-only", channel)
 	}
-	author := User{ID: idOf(origin), Name: origin, DisplayName: origin}
-	event, changes := bridge.chat.compose(room, &messageRecord{Message: Message{Author: author, Content: content, Pinged: room.pinged(content)}})
+	event, changes := bridge.chat.compose(room, &messageRecord{Message: Message{Author: authorOf(origin), Content: content, Pinged: room.pinged(content)}})
 	err := checkContent(content)
 	if strings.HasPrefix(origin, "~") {
 		err = cmp.Or(err, bridge.chat.charge(changes))
@@ -79,7 +78,7 @@ func (bridge *bridge) reply(origin, channel, content string) error {
 	err = publish(bridge.session, bridge.settled, event, changes)
 	bridge.mutex.Unlock()
 	if err == nil {
-		room.tell(event, nil)
+		bridge.chat.spread(room, event, nil)
 	}
 	return err
 }

@@ -15,6 +15,7 @@ const (
 )
 
 func (client *Client) readable() []*room {
+	client.chat.link.catchUp()
 	return slices.DeleteFunc(client.chat.allRooms(), func(room *room) bool { return !client.mayRead(room) })
 }
 
@@ -51,6 +52,10 @@ func (client *Client) Find(pattern string) (found []Room) {
 // SetMeta changes a room's metadata. The key "name" renames it, and an empty value removes a key.
 func (client *Client) SetMeta(channel string, meta map[string]string, done func(*Event)) error {
 	return client.within(channel, func(room *room, member *member) error {
+		version, err := client.chat.refresh(room)
+		if err != nil {
+			return err
+		}
 		record, user := *room.record.Load(), room.user(member)
 		if user.ID != record.Creator && !client.session.IsAdmin() {
 			return router.Errorf(router.Forbidden, "only the room's creator or an admin can change it")
@@ -66,14 +71,15 @@ func (client *Client) SetMeta(channel string, meta map[string]string, done func(
 			return router.Errorf(router.TooLarge, "a room's metadata can have at most %d bytes", maxMetaBytes)
 		}
 		record.Meta = merged
-		if err := client.chat.commit(put("room/"+room.id, record)); err != nil {
+		if err := client.chat.commit(putOver(version, "room/"+room.id, record)); err != nil {
 			return err
 		}
 		room.record.Store(&record)
+		client.chat.link.announceRoom(room)
 		event := client.chat.newEvent(room, Meta, user)
 		event.Present = room.present()
 		done(event)
-		room.tell(event, client)
+		client.chat.spread(room, event, client)
 		return nil
 	})
 }

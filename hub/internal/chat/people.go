@@ -15,8 +15,16 @@ import (
 
 // person is a user while it is connected.
 type person struct {
-	user    atomic.Pointer[User]
-	clients map[*Client]struct{} // guarded by the chat's mutex
+	user atomic.Pointer[User]
+	// Guarded by the chat's mutex.
+	clients map[*Client]struct{}
+	hubs    hubs
+}
+
+func newPerson(user User) *person {
+	person := &person{clients: map[*Client]struct{}{}}
+	person.user.Store(&user)
+	return person
 }
 
 var errNameInUse = router.Errorf(router.NameTaken, "someone else here has that name")
@@ -79,6 +87,7 @@ func (client *Client) becomeAccount() error {
 
 func (client *Client) become(user User) error {
 	chat := client.chat
+	chat.link.catchUp()
 	chat.mutex.Lock()
 	defer chat.mutex.Unlock()
 	if client.person != nil {
@@ -94,13 +103,13 @@ func (client *Client) become(user User) error {
 				other.peer.Drop(router.Fatalf(router.NameTaken, "your name now belongs to an account"))
 			}
 		}
-		found = &person{clients: map[*Client]struct{}{}}
-		found.user.Store(&user)
+		found = newPerson(user)
 		chat.people[user.ID], chat.names[names.Fold(user.Name)] = found, found
 	} else if user.Account {
 		found.user.Store(&user)
 	}
 	found.clients[client], client.person = struct{}{}, found
+	chat.link.announce(presence{User: *found.user.Load()})
 	return nil
 }
 
@@ -112,16 +121,29 @@ func (chat *Chat) depart(client *Client) bool {
 	if delete(person.clients, client); len(person.clients) > 0 {
 		return false
 	}
-	user := person.user.Load()
-	delete(chat.people, user.ID)
-	if key := names.Fold(user.Name); chat.names[key] == person {
+	chat.link.announce(presence{User: *person.user.Load(), Gone: true})
+	return chat.forgetIfGone(person)
+}
+
+// forgetIfGone and unname need the chat's lock.
+func (chat *Chat) forgetIfGone(person *person) bool {
+	gone := len(person.clients)+len(person.hubs) == 0
+	if gone {
+		delete(chat.people, person.user.Load().ID)
+		chat.unname(person)
+	}
+	return gone
+}
+
+func (chat *Chat) unname(person *person) {
+	if key := names.Fold(person.user.Load().Name); chat.names[key] == person {
 		delete(chat.names, key)
 	}
-	return true
 }
 
 // FindUser looks among those who are connected.
 func (chat *Chat) FindUser(name string) (User, bool) {
+	chat.link.catchUp()
 	chat.mutex.Lock()
 	defer chat.mutex.Unlock()
 	if person := chat.names[names.Fold(name)]; person != nil {
@@ -159,7 +181,7 @@ func (client *Client) SetDisplayName(name string, done func(User)) error {
 				event.Former = before.Name
 			}
 			client.note(room, event)
-			room.tell(event, nil)
+			chat.spread(room, event, nil)
 		}
 		room.mutex.Unlock()
 	}
@@ -167,15 +189,16 @@ func (client *Client) SetDisplayName(name string, done func(User)) error {
 }
 
 func (chat *Chat) rename(person *person, user User) error {
+	chat.link.catchUp()
 	chat.mutex.Lock()
 	defer chat.mutex.Unlock()
 	if holder := chat.names[names.Fold(user.Name)]; holder != nil && holder != person {
 		return errNameInUse
 	}
-	if former := names.Fold(person.user.Swap(&user).Name); chat.names[former] == person {
-		delete(chat.names, former)
-	}
+	chat.unname(person)
+	person.user.Store(&user)
 	chat.names[names.Fold(user.Name)] = person
+	chat.link.announce(presence{User: user})
 	return nil
 }
 

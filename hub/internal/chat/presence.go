@@ -30,7 +30,10 @@ func (client *Client) Enter(channel string, extra []byte, done func(Entered)) er
 	case len(client.rooms) >= min(maxEntered, client.chat.router.Limits().Subscriptions) && client.rooms[names.Fold(channel)] == nil:
 		return router.Errorf(router.TooMany, "one connection can be in at most %d rooms", len(client.rooms))
 	}
-	user := client.User()
+	user, link := client.User(), client.chat.link
+	link.attend(names.Fold(channel))
+	defer link.ignore(names.Fold(channel))
+	link.catchUp()
 	room, err := client.chat.lockRoom(channel, user)
 	if err != nil {
 		return err
@@ -42,11 +45,18 @@ func (client *Client) Enter(channel string, extra []byte, done func(Entered)) er
 	}
 	member := room.members[user.ID]
 	member.person, member.clients[client], client.rooms[room.folded] = client.person, struct{}{}, room
+	if !again {
+		room.connections++
+		link.attend(room.folded)
+	}
 	client.chat.bridge.follow(room)
 	event := client.chat.newEvent(room, Enter, room.user(member))
 	if event.Extra = extra; first {
 		client.note(room, event)
 		room.tell(event, client)
+	}
+	if !again && len(member.clients) == 1 {
+		link.announceSeat(event)
 	}
 	done(Entered{Room: event.Room, Present: room.present(), Again: again, Event: event})
 	return nil
@@ -70,12 +80,18 @@ func (client *Client) leave(room *room, complete func(*Event)) *Event {
 	event := client.chat.newEvent(room, Exit, room.user(member))
 	complete(event)
 	delete(client.rooms, room.folded)
-	if delete(member.clients, client); len(member.clients) == 0 {
+	room.connections--
+	client.chat.link.ignore(room.folded)
+	if delete(member.clients, client); len(member.clients) > 0 {
+		return event
+	}
+	client.chat.bridge.follow(room)
+	if len(member.hubs) == 0 {
 		delete(room.members, event.User.ID)
-		client.chat.bridge.follow(room)
 		client.note(room, event)
 		room.tell(event, client)
 	}
+	client.chat.link.announceSeat(event)
 	return event
 }
 
@@ -99,14 +115,16 @@ func (client *Client) SetLocalName(channel, name string, done func(*Event)) erro
 		member.localName = name
 		event := client.chat.newEvent(room, Rename, room.user(member))
 		client.note(room, event)
+		client.chat.link.announceSeat(event)
 		done(event)
-		room.tell(event, client)
+		client.chat.spread(room, event, client)
 		return nil
 	})
 }
 
 // Users lists those in a room.
 func (client *Client) Users(channel string) (users []User, err error) {
+	client.chat.link.catchUp()
 	err = client.within(channel, func(room *room, _ *member) error {
 		users = room.present()
 		return nil
@@ -123,7 +141,7 @@ func (client *Client) Act(channel string, extra []byte, done func(*Event)) error
 		event := client.chat.newEvent(room, Act, room.user(member))
 		event.Extra = extra
 		done(event)
-		room.tell(event, client)
+		client.chat.spread(room, event, client)
 		return nil
 	})
 }

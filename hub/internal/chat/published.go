@@ -28,8 +28,13 @@ func isCopy(event *router.Event) bool { return bytes.HasPrefix(event.Extra, mark
 
 // messageOf shows a publish as a message from its origin, whatever sender the payload claims.
 func messageOf(event *router.Event) Message {
-	author := User{ID: idOf(event.Origin), Name: event.Origin, DisplayName: event.Origin}
-	return Message{ID: ID(event.Time.UnixNano()), Author: author, Content: textOf(event.Target, event.Data)}
+	return Message{ID: ID(event.Time.UnixNano()), Author: authorOf(event.Origin), Content: textOf(event.Target, event.Data)}
+}
+
+// authorOf leaves out the hub, so that a message is the same on all of a cluster's.
+func authorOf(origin string) User {
+	name := router.Bare(origin)
+	return User{ID: idOf(name), Name: name, DisplayName: name}
 }
 
 func textOf(channel string, data []byte) string {

@@ -3,6 +3,7 @@ package chat
 import (
 	"encoding/binary"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"time"
 
@@ -25,6 +26,8 @@ const (
 	format = "1"
 )
 
+var errFormat = errors.New("use the newer fbihub that wrote it")
+
 func idKey(prefix string, id ID) string { return fmt.Sprintf("%s%016x", prefix, ^uint64(id)) }
 
 func (room *room) prefix(kind string) string { return kind + "/" + room.id + "/" }
@@ -39,12 +42,21 @@ func put(key string, value any) router.Change {
 	return router.Change{Space: space, Key: key, Value: encoded}
 }
 
+// putOver fails with a conflict unless the key is at a version. Only another hub of a cluster can cause one.
+func putOver(version uint64, key string, value any) router.Change {
+	change := put(key, value)
+	change.Condition, change.Version = router.IfVersion, version
+	return change
+}
+
+func isConflict(err error) bool { return err != nil && router.AsError(err).Code == router.Conflict }
+
 func remove(key string) router.Change { return router.Change{Space: space, Key: key, Delete: true} }
 
 // logged stores an event, and keeps later ids above its own whatever the clock does.
 func (room *room) logged(event *Event) []router.Change {
 	clock := router.Change{Space: space, Key: "clock", Value: binary.BigEndian.AppendUint64(nil, uint64(event.ID)), Condition: router.OnlyForward}
-	return []router.Change{put(room.key("event", event.ID), event), clock}
+	return []router.Change{putOver(0, room.key("event", event.ID), event), clock}
 }
 
 func (chat *Chat) identify() error {
@@ -55,9 +67,9 @@ func (chat *Chat) identify() error {
 	case entries[0].Version == 0:
 		return chat.commit(router.Change{Space: space, Key: "format", Value: []byte(format)})
 	case string(entries[0].Value) != format:
-		return fmt.Errorf("the stored chat has format %.20q and this fbihub reads format %s; use the newer fbihub that wrote it", entries[0].Value, format)
+		return fmt.Errorf("the stored chat has format %.20q and this fbihub reads format %s; %w", entries[0].Value, format, errFormat)
 	case len(entries[1].Value) == 8:
-		chat.clock.Store(binary.BigEndian.Uint64(entries[1].Value))
+		chat.follow(ID(binary.BigEndian.Uint64(entries[1].Value)))
 	}
 	return nil
 }
@@ -74,11 +86,16 @@ func (chat *Chat) write(write *router.Write) error {
 }
 
 func (chat *Chat) get(key string, record any) (found bool, err error) {
+	version, err := chat.getVersion(key, record)
+	return version != 0, err
+}
+
+func (chat *Chat) getVersion(key string, record any) (uint64, error) {
 	entries, err := chat.store.Get(space, []string{key})
 	if err != nil || entries[0].Version == 0 {
-		return false, err
+		return 0, err
 	}
-	return true, json.Unmarshal(entries[0].Value, record)
+	return entries[0].Version, json.Unmarshal(entries[0].Value, record)
 }
 
 // each visits the records under a prefix that follow a key, while visit returns true.

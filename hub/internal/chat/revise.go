@@ -18,7 +18,8 @@ var ErrDeleted = router.Errorf(router.NotFound, "that message is deleted")
 // find returns nil if the room has no message of this id, or of an edit with this id.
 func (chat *Chat) find(room *room, id ID) (*messageRecord, error) {
 	var record messageRecord
-	if found, err := chat.get(room.key("message", id), &record); found || err != nil {
+	if version, err := chat.getVersion(room.key("message", id), &record); version != 0 || err != nil {
+		record.version = version
 		return &record, err
 	}
 	if id.isOfHistory() {
@@ -57,7 +58,7 @@ func (client *Client) Edit(channel string, id ID, content string, extra []byte, 
 		event := client.chat.newEvent(room, Edit, user)
 		record.Content, record.Pinged, record.Edits = content, room.pinged(content), append(record.Edits, event.ID)
 		event.Message, event.Extra = &record.Message, extra
-		changes := append(room.logged(event), put(room.key("message", record.ID), record))
+		changes := append(room.logged(event), putOver(record.version, room.key("message", record.ID), record))
 		if err := client.charge(changes); err != nil {
 			return err
 		}
@@ -65,7 +66,7 @@ func (client *Client) Edit(channel string, id ID, content string, extra []byte, 
 			return err
 		}
 		done(event)
-		room.tell(event, client)
+		client.chat.spread(room, event, client)
 		return nil
 	})
 }
@@ -86,7 +87,7 @@ func (client *Client) Delete(channel string, id ID, done func(*Event)) error {
 		}
 		event := chat.newEvent(room, Delete, user)
 		record.Content, record.Pinged, record.Deleted, event.Message = "", nil, true, &record.Message
-		write := &router.Write{Changes: append(room.logged(event), put(room.key("message", record.ID), record))}
+		write := &router.Write{Changes: append(room.logged(event), putOver(record.version, room.key("message", record.ID), record))}
 		for _, id := range append(record.Edits, record.ID) {
 			earlier := &Event{}
 			if found, err := chat.get(room.key("event", id), earlier); err != nil {
@@ -103,7 +104,7 @@ func (client *Client) Delete(channel string, id ID, done func(*Event)) error {
 			return err
 		}
 		done(event)
-		room.tell(event, client)
+		client.chat.spread(room, event, client)
 		return nil
 	})
 }

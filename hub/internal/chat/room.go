@@ -28,10 +28,11 @@ type room struct {
 	id, folded string
 	record     atomic.Pointer[roomRecord]
 
-	mutex     sync.Mutex
-	members   map[ID]*member
-	unsettled bool // the store may still be writing what was shown
-	gone      bool // it has expired, and must be looked up again
+	mutex       sync.Mutex
+	members     map[ID]*member
+	connections int  // of this hub
+	unsettled   bool // the store may still be writing what was shown
+	gone        bool // it has expired, and must be looked up again
 }
 
 // member is a person in a room, on one or more connections.
@@ -39,6 +40,7 @@ type member struct {
 	person    *person
 	localName string
 	clients   map[*Client]struct{}
+	hubs      hubs
 }
 
 func newRoom(record roomRecord) *room {
@@ -93,11 +95,49 @@ func (room *room) tell(event *Event, except *Client) {
 
 func (chat *Chat) loadRooms() error {
 	return each(chat, "room/", "", func(_ string, record roomRecord) bool {
-		room := newRoom(record)
-		chat.rooms[room.folded] = room
-		chat.bridge.follow(room)
+		chat.adopt(record, true)
 		return true
 	})
+}
+
+// adopt takes in a room that is stored or that another hub has, and its record too if that is known to be whole.
+func (chat *Chat) adopt(record roomRecord, isWhole bool) *room {
+	chat.mutex.Lock()
+	room, known := chat.rooms[names.Fold(record.Channel)]
+	if !known {
+		room = newRoom(record)
+		chat.rooms[room.folded] = room
+	}
+	chat.mutex.Unlock()
+	if isWhole || !known {
+		room.mutex.Lock()
+		defer room.mutex.Unlock()
+		if room.record.Store(&record); !room.gone {
+			chat.bridge.follow(room)
+		}
+	}
+	return room
+}
+
+// refresh reads a room's record, which another hub may have changed, and returns its version. It needs the room's lock.
+func (chat *Chat) refresh(room *room) (uint64, error) {
+	var record roomRecord
+	version, err := chat.getVersion("room/"+room.id, &record)
+	if version != 0 && err == nil {
+		room.record.Store(&record)
+	}
+	return version, err
+}
+
+// record stores a room, unless another hub has done so first. It needs the room's lock.
+func (chat *Chat) record(room *room) error {
+	err := chat.commit(putOver(0, "room/"+room.id, room.record.Load()))
+	if isConflict(err) {
+		_, err = chat.refresh(room)
+	} else if err == nil {
+		chat.link.announceRoom(room)
+	}
+	return err
 }
 
 func (chat *Chat) room(channel string) *room {
@@ -141,7 +181,7 @@ func (chat *Chat) lockRoom(channel string, creator User) (*room, error) {
 			return nil, err
 		}
 		if made {
-			if err := chat.commit(put("room/"+room.id, room.record.Load())); err != nil {
+			if err := chat.record(room); err != nil {
 				chat.forget(room)
 				room.mutex.Unlock()
 				return nil, err

@@ -33,6 +33,8 @@ type messageRecord struct {
 	Token string `json:"token,omitempty"` // the key of its token
 	// After is a seq of the channel's history that the message's copy there follows.
 	After uint64 `json:"after,omitempty"`
+
+	version uint64 // at which it was read
 }
 
 // said is a message as the other protocols get it.
@@ -94,7 +96,7 @@ func (client *Client) Send(channel string, draft Draft, done func(event *Event, 
 		}
 		event.Extra = draft.Extra
 		done(event, false)
-		room.tell(event, client)
+		chat.spread(room, event, client)
 		chat.bridge.relayCommand(event, client.session.IsAdmin())
 		return nil
 	})
@@ -112,12 +114,10 @@ func (chat *Chat) sentUnder(room *room, tokenKey string) (*messageRecord, error)
 func (chat *Chat) compose(room *room, record *messageRecord) (*Event, []router.Change) {
 	event := chat.newEvent(room, Send, record.Author)
 	record.ID, record.Root, event.Message = event.ID, cmp.Or(record.Root, event.ID), &record.Message
-	if span, err := chat.store.Span(room.folded); err == nil {
-		record.After = span.Head
-	}
+	record.After = chat.router.Head(room.folded)
 	changes := append(room.logged(event), put(room.key("message", record.ID), record), put(room.threadKey(record.Root, record.ID), record.ID))
 	if record.Token != "" {
-		changes = append(changes, put(record.Token, record.ID))
+		changes = append(changes, putOver(0, record.Token, record.ID))
 	}
 	return event, changes
 }

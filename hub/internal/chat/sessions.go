@@ -44,7 +44,7 @@ func (client *Client) resume(id ID, record sessionRecord, isStored bool) error {
 			return err
 		}
 	}
-	client.stored = id
+	client.stored, client.storedKey = id, sessionKey(id)
 	if record.Account != "" && client.session.Redeem(record.Account, fmt.Sprint(id), record.Voucher) == nil {
 		return client.becomeAccount()
 	}
@@ -106,13 +106,7 @@ func (client *Client) switchTo(account, voucher, reason string, done func()) err
 		return err
 	}
 	done()
-	client.chat.mutex.Lock()
-	defer client.chat.mutex.Unlock()
-	for other := range client.person.clients {
-		if other.stored == client.stored {
-			other.peer.Goodbye(reason)
-		}
-	}
+	client.chat.sayGoodbye(client.stored, reason)
 	return nil
 }
 
@@ -129,14 +123,19 @@ func (chat *Chat) OpenSession(session *router.Session) (ID, error) {
 // CloseSession forgets a session and sends its connections away.
 func (chat *Chat) CloseSession(id ID) error {
 	err := chat.commit(remove(sessionKey(id)))
+	chat.sayGoodbye(id, "logout")
+	return err
+}
+
+// sendAway ends this hub's connections of the session that has a key.
+func (chat *Chat) sendAway(key, reason string) {
 	chat.mutex.Lock()
 	defer chat.mutex.Unlock()
 	for _, person := range chat.people {
 		for client := range person.clients {
-			if client.stored == id {
-				client.peer.Goodbye("logout")
+			if client.storedKey == key {
+				client.peer.Goodbye(reason)
 			}
 		}
 	}
-	return err
 }

@@ -23,6 +23,9 @@ func (chat *Chat) sweepLoop(ctx context.Context) {
 			return
 		case <-ticker.C:
 		}
+		if !chat.loaded.Load() {
+			continue
+		}
 		chat.mutex.Lock()
 		rooms := slices.Collect(maps.Values(chat.rooms))
 		chat.mutex.Unlock()
@@ -93,11 +96,26 @@ func (chat *Chat) sweepRoom(room *room) (more bool, _ error) {
 		return true, cmp.Or(err, chat.commit(expired...))
 	}
 	left, err := chat.store.List(space, room.prefix("event"), "", 1)
-	if err != nil || len(left)+len(room.members) > 0 || room.unsettled || len(room.record.Load().Meta) > 0 {
+	if err != nil {
+		return false, err
+	}
+	version, err := chat.refresh(room)
+	if err != nil {
+		return false, err
+	}
+	if len(left)+len(room.members) > 0 || room.unsettled || len(room.record.Load().Meta) > 0 {
+		// Another hub has removed it just as someone came in.
+		if version == 0 {
+			err = chat.record(room)
+		}
 		return false, cmp.Or(err, chat.settle(room))
 	}
-	if err = chat.commit(remove("room/" + room.id)); err == nil {
+	removal := remove("room/" + room.id)
+	removal.Condition, removal.Version = router.IfVersion, version
+	if err = chat.commit(removal); err == nil {
 		chat.forget(room)
+	} else if isConflict(err) {
+		return false, nil
 	}
 	return false, err
 }

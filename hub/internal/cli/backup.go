@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/store"
 )
@@ -25,6 +26,10 @@ func (program *program) backupCommand() *cobra.Command {
 			err = store.SaveBackup(arguments[0], func(writer io.Writer) error {
 				if err := hub.Snapshot(ctx, writer); !errors.Is(err, control.ErrNoHub) {
 					return err
+				}
+				// A file that is left from before the cluster would pass for a backup of it.
+				if config.HasCluster(program.configPath) {
+					return control.ErrClusterSnapshot
 				}
 				return store.SnapshotFile(filepath.Join(hub.DataDir, store.FileName), writer)
 			})

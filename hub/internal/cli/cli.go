@@ -73,6 +73,7 @@ Output has colour only on a terminal, and none if NO_COLOR is set.`,
 		program.pubCommand(), program.subCommand(),
 		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),
+		group("cluster", "Set up several hubs as one", program.clusterImportCommand()),
 		program.backupCommand(), program.pluginCommand(), versionCommand(),
 		program.initCommand(), completionCommand(), manualCommand(),
 	)

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net"
@@ -12,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fbihub/fbihub/hub/client"
+	"github.com/fbihub/fbihub/internal/trust"
 )
 
 // secretVariable holds the secret, since a flag would show in the process list.
@@ -66,12 +66,8 @@ func (program *program) connect(ctx context.Context, remote remote) (*client.Cli
 		options.Address = net.JoinHostPort(remote.address, port)
 	}
 	if remote.caFile != "" {
-		certificates, err := os.ReadFile(remote.caFile)
-		if err != nil {
+		if options.TLS.RootCAs, err = trust.Authorities(remote.caFile); err != nil {
 			return nil, err
-		}
-		if options.TLS.RootCAs = x509.NewCertPool(); !options.TLS.RootCAs.AppendCertsFromPEM(certificates) {
-			return nil, fmt.Errorf("%s holds no PEM certificate", remote.caFile)
 		}
 	}
 	return client.Dial(ctx, options)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -138,6 +139,13 @@ func describeListeners(status control.Status) string {
 	var text strings.Builder
 	for _, key := range slices.Sorted(maps.Keys(status.Listeners)) {
 		fmt.Fprintf(&text, "  %-10s %s\n", listenerLabels[key], status.Listeners[key])
+	}
+	if cluster := status.Cluster; cluster != nil {
+		others := "no other hub is within reach"
+		if len(cluster.Hubs) > 0 {
+			others = "with " + strings.Join(cluster.Hubs, ", ")
+		}
+		fmt.Fprintf(&text, "  %-10s %s\n", "cluster", plain(cmp.Or(cluster.Trouble, others)))
 	}
 	return text.String()
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fbihub/fbihub/hub/internal/control"
-	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
 func (program *program) statusCommand() *cobra.Command {
@@ -60,7 +59,7 @@ func printStatus(status control.Status) error {
 	_, _ = fmt.Fprintln(table, "\nPLUGIN\t"+paint(normal, "STATE")+"\tRESTARTS\tNOTES")
 	for _, plugin := range status.Plugins {
 		state := paint(green, plugin.State)
-		if plugin.State != supervisor.Running {
+		if !plugin.IsReady() {
 			state = paint(red, plugin.State)
 		} else if !plugin.Healthy {
 			state = paint(yellow, plugin.State+", unhealthy")

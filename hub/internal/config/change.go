@@ -33,6 +33,7 @@ func (config *Config) Succeed(running *Config) (waiting []settings.Problem, err 
 	keep("listen.forst", &config.Listen.Forst, &running.Listen.Forst)
 	keep("listen.tenthbit", &config.Listen.Tenthbit, &running.Listen.Tenthbit)
 	keep("limits.request_timeout", &config.Limits.RequestTimeout, &running.Limits.RequestTimeout)
+	keep("cluster", &config.Cluster, &running.Cluster)
 	keep("chat", &config.Chat, &running.Chat)
 	if config.HTTP == nil || running.HTTP == nil {
 		keep("http", &config.HTTP, &running.HTTP)

@@ -27,6 +27,7 @@ func (config *Config) check(builtins []string) []settings.Problem {
 	checker.network()
 	checker.limits()
 	checker.chat()
+	checker.cluster()
 	checker.permissions("guests", config.Guests)
 	for _, name := range slices.Sorted(maps.Keys(config.Accounts)) {
 		checker.account(settings.Child("accounts", name), name)
@@ -141,7 +142,11 @@ func (checker *checker) plugin(key, name string, builtins []string) {
 	checker.claim(key, name)
 	plugin.Use = strings.ToLower(plugin.Use)
 	plugin.Process.Checksum = strings.TrimPrefix(strings.ToLower(strings.TrimSpace(plugin.Process.Checksum)), "sha256:")
+	plugin.Process.RunOn = strings.ToLower(strings.TrimSpace(plugin.Process.RunOn))
 	checker.Plugins[name] = plugin
+	if !slices.Contains([]string{"", RunOnOne, RunOnAll}, plugin.Process.RunOn) {
+		checker.fail(key+".process.run_on", "expected %q or %q, for the hubs of a cluster", RunOnOne, RunOnAll)
+	}
 	switch {
 	case plugin.Use == "" && len(plugin.Command) == 0:
 		checker.fail(key, "needs `use`, for a built-in plugin (%s), or `command`", strings.Join(builtins, ", "))

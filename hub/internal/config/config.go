@@ -24,6 +24,7 @@ type Config struct {
 	Channels map[string]Channel `setting:"channels"`
 	Plugins  map[string]Plugin  `setting:"plugins"`
 	Chat     Chat               `setting:"chat"`
+	Cluster  *Cluster           `setting:"cluster"`
 
 	source string // as it was read
 	text   string // the same with line feeds, for finding the line of a key
@@ -147,6 +148,7 @@ type Process struct {
 	PingTimeout  time.Duration     `setting:"ping_timeout"`
 	Checksum     string            `setting:"checksum"` // SHA-256, in lower-case hexadecimal once checked
 	ChecksumFile string            `setting:"checksum_file"`
+	RunOn        string            `setting:"run_on"` // RunOnOne, RunOnAll, or "" to go by what the plugin does
 }
 
 // PublicURL is the base of the hub's HTTP routes, or "" if it has none.

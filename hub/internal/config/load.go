@@ -54,6 +54,12 @@ func DataDir(path string) (string, error) {
 	return config.DataDir, err
 }
 
+// HasCluster is like DataDir for whether there is a [cluster] table.
+func HasCluster(path string) bool {
+	_, tree, _ := parse(path)
+	return tree["cluster"] != nil
+}
+
 func parse(path string) (*Config, map[string]any, error) {
 	absolute, err := filepath.Abs(path)
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 
 // Warnings lists what is valid but may not be meant, each with its place in the file.
 func (config *Config) Warnings() []error {
-	warnings := config.commentedChannels()
+	warnings := append(config.commentedChannels(), config.clusterWarnings()...)
 	var exposed []string
 	for _, port := range config.ports() {
 		if port.address == "" || isLoopback(port.address) {

@@ -56,7 +56,7 @@ func (console *Console) collect(metrics chan<- prometheus.Metric) {
 	status := console.Status()
 	published, delivered := console.Router.Traffic()
 	emit("build_info", "The version.", gauge, 1, "version", status.Version)
-	emit("ready", "Whether every plugin is running.", gauge, number[status.Ready])
+	emit("ready", "Whether /readyz says so.", gauge, number[status.Ready])
 	emit("events_published_total", "Events that were routed.", counter, float64(published))
 	emit("events_delivered_total", "Events that were queued for a subscriber.", counter, float64(delivered))
 	emit("backlog_bytes", "What waits for subscribers.", gauge, float64(backlog.Bytes()))
@@ -66,10 +66,18 @@ func (console *Console) collect(metrics chan<- prometheus.Metric) {
 	for channel, head := range console.Router.Heads() {
 		emit("channel_seq", "The newest seq of a kept channel.", gauge, float64(head), "channel", channel)
 	}
+	if cluster := status.Cluster; cluster != nil {
+		emit("cluster_up", "Whether NATS and the store in it can be used.", gauge, number[cluster.Trouble == ""])
+		emit("cluster_hubs", "The hubs within reach, this one included.", gauge, float64(len(cluster.Hubs)+1))
+		emit("cluster_dropped_total", "Messages for other hubs that NATS did not take.", counter, float64(cluster.Dropped))
+	}
 	for _, plugin := range status.Plugins {
 		running := plugin.State == supervisor.Running
 		emit("plugin_up", "Whether a plugin is running.", gauge, number[running], "plugin", plugin.Name)
 		emit("plugin_healthy", "Whether it also calls itself healthy.", gauge, number[running && plugin.Healthy], "plugin", plugin.Name)
+		if status.Cluster != nil {
+			emit("plugin_standing_by", "Whether it waits for its lease.", gauge, number[plugin.State == supervisor.StandingBy], "plugin", plugin.Name)
+		}
 		emit("plugin_restarts_total", "Restarts since its table last changed.", counter, float64(plugin.Restarts), "plugin", plugin.Name)
 	}
 }

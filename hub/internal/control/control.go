@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/fbihub/fbihub/hub/internal/cluster"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
@@ -42,9 +43,10 @@ type Status struct {
 	Listeners   map[string]string   `json:"listeners"`       // by config key
 	Connections map[string]int      `json:"connections"`
 	Plugins     []supervisor.Status `json:"plugins"`
+	Cluster     *cluster.Status     `json:"cluster,omitempty"`
 }
 
-// Listen opens the socket. The caller holds the store's lock, so a socket that is already there is stale.
+// Listen opens the socket. The caller has made sure that one that is already there is stale.
 func Listen(dataDir string) (net.Listener, error) {
 	path := filepath.Join(dataDir, socketName)
 	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {

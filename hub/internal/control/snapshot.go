@@ -2,6 +2,7 @@ package control
 
 import (
 	"context"
+	"errors"
 	"io"
 	"log/slog"
 	"net/http"
@@ -10,6 +11,9 @@ import (
 
 // stallTimeout ends a snapshot that is not being read, since it can hold up the hub's writes.
 const stallTimeout = 5 * time.Second
+
+// ErrClusterSnapshot refuses a backup of what the hub does not hold.
+var ErrClusterSnapshot = errors.New("a cluster's data is in NATS; back it up there, as with `nats account backup`")
 
 // Snapshot copies the hub's store to writer. That takes as long as the store is large.
 func (client Client) Snapshot(ctx context.Context, writer io.Writer) error {

@@ -15,7 +15,12 @@ type channel struct {
 	name    string
 	lasting bool // it outlives its subscribers, because it has a head or may get one
 
+	// order is held around each fan-out of kept events in a cluster, where they come by several ways.
+	order sync.Mutex
+
 	mutex       sync.Mutex
+	known       bool   // the head has been read from the store
+	first       uint64 // what it was then
 	subscribers map[*subscription]struct{}
 	snapshot    []*subscription // never edited; nil after a change, so joining costs no copy
 	head        uint64          // the last seq that was fanned out
@@ -26,13 +31,14 @@ type subscription struct {
 	session *Session
 	name    string   // as the subscriber spelled it
 	channel *channel // nil before it goes live and after it ends; guarded by Session.gate
+	wanted  bool     // the link was asked for its traffic
 }
 
 // channel finds or makes a channel. The caller holds the router's lock.
 func (router *Router) channel(key, name string) *channel {
 	found := router.channels[key]
 	if found == nil {
-		found = &channel{key: key, name: name, subscribers: map[*subscription]struct{}{}}
+		found = &channel{key: key, name: name, known: router.link == nil, subscribers: map[*subscription]struct{}{}}
 		router.channels[key] = found
 	}
 	return found
@@ -93,6 +99,15 @@ func (channel *channel) audience(seq uint64) []*subscription {
 	}
 	channel.mutex.Lock()
 	defer channel.mutex.Unlock()
+	channel.moveHead(seq)
+	if channel.snapshot == nil {
+		channel.snapshot = slices.Collect(maps.Keys(channel.subscribers))
+	}
+	return channel.snapshot
+}
+
+// moveHead needs the channel's lock.
+func (channel *channel) moveHead(seq uint64) {
 	if seq > channel.head {
 		channel.head = seq
 		if channel.advanced != nil {
@@ -100,10 +115,33 @@ func (channel *channel) audience(seq uint64) []*subscription {
 			channel.advanced = nil
 		}
 	}
-	if channel.snapshot == nil {
-		channel.snapshot = slices.Collect(maps.Keys(channel.subscribers))
+}
+
+// notify tells the subscribers but one, each in its own spelling of the channel.
+func (channel *channel) notify(notice Notice, except *Session) {
+	for _, other := range channel.audience(0) {
+		if other.session == except {
+			continue
+		}
+		other.session.gate.Lock()
+		if other.channel != nil {
+			notice.Channel = other.name
+			other.session.peer.Notify(notice)
+		}
+		other.session.gate.Unlock()
 	}
-	return channel.snapshot
+}
+
+// firstHead returns the head as it was first read from the store, if it has been.
+func (channel *channel) firstHead() (head uint64, known bool) {
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	return channel.first, channel.known
+}
+
+func (channel *channel) hasHead() bool {
+	_, known := channel.firstHead()
+	return known && channel.kept.Load()
 }
 
 // position returns the head, and a signal of its next move.

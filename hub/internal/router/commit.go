@@ -17,7 +17,7 @@ const (
 // publishSlowly is the way of an event that is enriched, or must commit before it is delivered.
 func (session *Session) publishSlowly(publication *Publication, event Event) error {
 	route := &session.route
-	if route.component != nil {
+	if !IsChannel(route.key) {
 		return Errorf(BadRequest, "dedupe keys and state need a channel, and %q is a component", route.target)
 	}
 	if keys := len(publication.ElementKeys); keys > 0 && rawjson.Length(event.Data) != keys {
@@ -42,10 +42,7 @@ func (session *Session) publishSlowly(publication *Publication, event Event) err
 	}
 	session.submit(write, func(receipt Receipt, err error) {
 		if err == nil && !receipt.Duplicate {
-			batch := newBatch(write.Event)
-			// Congestion is not waited for: this goroutine is everyone's.
-			session.router.fanOut(write.Channel, session.router.lookup(write.Channel), batch)
-			batch.release()
+			session.router.committed(write.Channel, write.Event)
 		}
 		if err != nil || pending.Ack != nil {
 			session.peer.Settled(&pending, receipt, err)

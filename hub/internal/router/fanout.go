@@ -35,6 +35,14 @@ func (router *Router) fanOut(key string, channel *channel, batch *Batch) (conges
 	return congested
 }
 
+// spread is fanOut on every hub.
+func (router *Router) spread(key string, channel *channel, batch *Batch) (congested <-chan struct{}) {
+	if router.link != nil {
+		router.link.Forward(key, batch.Events)
+	}
+	return router.fanOut(key, channel, batch)
+}
+
 // deliver returns the session's signal of congestion, or else the one that it was given.
 func (session *Session) deliver(batch *Batch, as string, congested <-chan struct{}) <-chan struct{} {
 	if first := &batch.Events[0]; first.Data == nil && first.Native.Protocol != session.protocol {
@@ -77,8 +85,8 @@ func (session *Session) Signal(channel string, need Need, native []byte) error {
 	}
 	session.Settle()
 	batch := newBatch(Event{Origin: identity.name, Target: channel, Native: &Native{Protocol: session.protocol, Data: native}})
-	congested := session.router.fanOut(key, session.router.lookup(key), batch)
+	congested := session.router.spread(key, session.router.lookup(key), batch)
 	batch.release()
-	stall(congested)
+	session.router.slowDown(congested)
 	return nil
 }

@@ -17,6 +17,10 @@ type Page struct {
 // page never reads past the head, for what is committed but not yet fanned out is still to come live.
 func (router *Router) page(key string, after uint64, limit int) (Page, error) {
 	head, _ := router.lookup(key).position()
+	return router.pageUpTo(key, after, head, limit)
+}
+
+func (router *Router) pageUpTo(key string, after, head uint64, limit int) (Page, error) {
 	if after >= head {
 		return Page{After: after, Head: head}, nil
 	}
@@ -28,9 +32,21 @@ func (router *Router) page(key string, after uint64, limit int) (Page, error) {
 		events = events[:len(events)-1]
 	}
 	if len(events) == 0 {
-		return Page{After: head, Head: head}, nil
+		return Page{After: head, Head: head}, router.checkExpired(key, head)
 	}
 	return Page{After: events[0].Seq - 1, Events: events, Head: head}, nil
+}
+
+// checkExpired keeps a cluster's store, for the moment that it lags, from passing events off as expired.
+func (router *Router) checkExpired(key string, seq uint64) error {
+	if router.link == nil {
+		return nil
+	}
+	span, err := router.store.Span(key)
+	if err == nil && span.Expired < seq {
+		return errStoreBehind
+	}
+	return err
 }
 
 // Head returns the newest seq of a kept channel that the session may read. Any goroutine may call it.
@@ -51,6 +67,7 @@ func (session *Session) History(name string, after uint64, limit int) (Page, err
 
 // AwaitHistory returns when a channel's head is above after, or the context ends. Any goroutine may call it.
 func (session *Session) AwaitHistory(ctx context.Context, name string, after uint64) {
+	defer session.router.attract(literal(name))()
 	channel := session.router.lookup(names.Fold(name))
 	for head, advanced := channel.position(); head <= after && ctx.Err() == nil; head, advanced = channel.position() {
 		select {
@@ -69,7 +86,13 @@ func (session *Session) keptChannel(name string) (*channel, error) {
 	if channel == nil || !channel.kept.Load() {
 		return nil, Errorf(NotFound, "%s keeps no history; set keep under [channels.%q]", name, name)
 	}
-	return channel, nil
+	return channel, session.router.refresh(channel)
+}
+
+// Head returns the newest seq that this hub knows of a channel, named in folded form. It never waits.
+func (router *Router) Head(key string) uint64 {
+	head, _ := router.lookup(key).position()
+	return head
 }
 
 // Heads returns the newest seq of each kept channel, by folded name.
@@ -78,9 +101,27 @@ func (router *Router) Heads() map[string]uint64 {
 	defer router.mutex.RUnlock()
 	heads := map[string]uint64{}
 	for key, kept := range router.policy.Load().Channels {
-		if kept.Keep > 0 {
+		if kept.Keep == 0 {
+			continue
+		}
+		if _, known := router.channels[key].firstHead(); known {
 			heads[key], _ = router.channels[key].position()
 		}
 	}
 	return heads
+}
+
+// Mark tells where a kept channel, named in folded form, once stood.
+type Mark func(key string) (head uint64, found bool)
+
+// Mark notes where the kept channels stand. Of one that has yet to be read from
+// a cluster's store, it will tell where it stood when it first could be.
+func (router *Router) Mark() Mark {
+	channels, heads := router.policy.Load().Channels, router.Heads()
+	return func(key string) (uint64, bool) {
+		if head, found := heads[key]; found || channels[key].Keep == 0 {
+			return head, found
+		}
+		return router.lookup(key).firstHead()
+	}
 }

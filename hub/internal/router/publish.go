@@ -40,6 +40,8 @@ type Publication struct {
 // a run of events to one target pays for one decision.
 type route struct {
 	target, key string
+	delivered   string // the target without its hub
+	hub         string // of a component that is not here
 	origin      string
 	limit       int
 	channel     *channel // nil if nobody listens
@@ -78,7 +80,7 @@ func (session *Session) Publish(publication *Publication) error {
 	if route.repliesOnly && isCommand(publication.Data) {
 		return Errorf(Forbidden, "a payload with a command key on %s needs the right to publish on %s", payload.IRC, payload.Commands)
 	}
-	event := Event{Origin: route.origin, Target: publication.Target, Data: publication.Data, Extra: publication.Extra, Native: publication.Native}
+	event := Event{Origin: route.origin, Target: route.delivered, Data: publication.Data, Extra: publication.Extra, Native: publication.Native}
 	if route.kept || len(route.enrichers) > 0 || publication.needsStore() {
 		return session.publishSlowly(publication, event)
 	}
@@ -90,26 +92,28 @@ func (publication *Publication) needsStore() bool {
 	return publication.Key != "" || len(publication.ElementKeys) > 0 || len(publication.Changes) > 0
 }
 
-func (session *Session) resolve(target string) error {
-	router, identity, key := session.router, session.identity.Load(), names.Fold(target)
-	check := checkName
+func (session *Session) resolve(target string) (err error) {
+	router, identity, name, hub := session.router, session.identity.Load(), target, ""
 	if IsChannel(target) {
-		check = CheckChannel
+		err = CheckChannel(target)
+	} else {
+		name, hub, err = router.splitTarget(target)
 	}
-	if err := check(target); err != nil {
+	if err != nil {
 		return err
 	}
+	key := names.Fold(name)
 	if !identity.rights.MayPublish(key) {
 		return identity.forbidden("publish to", target)
 	}
-	route := route{target: target, key: key, origin: identity.name, limit: session.PacketLimit(), paced: identity.role == guest}
+	route := route{target: target, key: key, delivered: name, origin: identity.name, limit: session.PacketLimit(), paced: identity.role == guest}
 	if IsChannel(target) {
 		route.channel = router.lookup(key)
 		route.kept = route.channel != nil && route.channel.kept.Load()
 		route.enrichers = router.enrichersOf(key, session)
 		route.repliesOnly = identity.rights.repliesOnly(key)
-	} else if route.component = router.component(key); route.component == nil {
-		return Errorf(NotFound, "no component named %q is connected", target)
+	} else if err := router.locate(&route, hub); err != nil {
+		return err
 	}
 	session.route = route
 	return nil
@@ -149,18 +153,30 @@ func (session *Session) send() {
 		return
 	}
 	var congested <-chan struct{}
-	if component := session.route.component; component != nil {
-		session.router.published.Add(uint64(len(batch.Events)))
-		congested = component.deliver(batch, component.Name(), nil)
-	} else {
-		congested = session.router.fanOut(session.route.key, session.route.channel, batch)
+	switch router, route := session.router, &session.route; {
+	case route.component != nil:
+		router.published.Add(uint64(len(batch.Events)))
+		congested = route.component.deliver(batch, route.component.Name(), nil)
+	case route.hub != "":
+		router.published.Add(uint64(len(batch.Events)))
+		router.link.Send(route.hub, route.key, batch.Events)
+	default:
+		congested = router.spread(route.key, route.channel, batch)
 	}
 	batch.release()
 	for index := range session.acknowledged {
 		session.peer.Settled(&session.acknowledged[index], Receipt{}, nil)
 	}
 	session.batch, session.batchBytes, session.acknowledged = nil, 0, nil
+	session.router.slowDown(congested)
+}
+
+// slowDown holds a publisher back for a congested subscriber, and for the link.
+func (router *Router) slowDown(congested <-chan struct{}) {
 	stall(congested)
+	if router.link != nil {
+		router.link.Pace()
+	}
 }
 
 func stall(congested <-chan struct{}) {

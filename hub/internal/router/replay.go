@@ -1,5 +1,7 @@
 package router
 
+import "github.com/fbihub/fbihub/internal/names"
+
 const replayPage = 256
 
 // replay is a subscription that has history to get through before it goes live.
@@ -9,19 +11,44 @@ type replay struct {
 	after        uint64
 }
 
+// extent is what the store said of a channel's history.
+type extent struct {
+	Span
+	err error
+}
+
+// extents asks the store before the gate is taken, since a cluster's may be slow to answer.
+func (session *Session) extents(wishes []Wish) (extents map[string]extent) {
+	for _, wish := range wishes {
+		key := names.Fold(wish.Channel)
+		if _, asked := extents[key]; asked || !wish.Replay {
+			continue
+		}
+		found := extent{err: session.mayRead(wish.Channel, key)}
+		if channel := session.router.lookup(key); found.err == nil && channel != nil {
+			if found.Span, found.err = session.router.store.Span(key); found.err == nil && session.router.link != nil {
+				found.err = session.router.advance(channel, found.Head)
+			}
+		}
+		if extents == nil {
+			extents = map[string]extent{}
+		}
+		extents[key] = found
+	}
+	return extents
+}
+
 // replayStart returns the seq that a replay follows. If that is not what was
 // asked for, the peer is told, and gets all that the store has: a repeat is
 // better than a loss.
-func (session *Session) replayStart(wish Wish, key string) (uint64, error) {
-	store := session.router.store
-	span, err := store.Span(key)
-	if err != nil {
-		return 0, err
+func (session *Session) replayStart(wish Wish, span extent) (uint64, error) {
+	if span.err != nil {
+		return 0, span.err
 	}
 	switch {
 	case wish.Last > 0:
 		return span.Head - min(wish.Last, span.Head-span.Expired), nil
-	case wish.Epoch != "" && wish.Epoch != store.Epoch():
+	case wish.Epoch != "" && wish.Epoch != session.router.Epoch():
 		session.reportGap(wish.Channel, Errorf(Gap, "the history of %s is of another epoch than the one asked for", wish.Channel))
 	case wish.Since > span.Head:
 		session.reportGap(wish.Channel, Errorf(Gap, "the history of %s ends at %d, before %d", wish.Channel, span.Head, wish.Since))
@@ -34,7 +61,11 @@ func (session *Session) replayStart(wish Wish, key string) (uint64, error) {
 }
 
 func (session *Session) reportExpiry(channel string, after, expired uint64) {
-	session.reportGap(channel, Errorf(Gap, "events %d to %d of %s have expired", after+1, expired, channel))
+	session.reportGap(channel, expiry(channel, after, expired))
+}
+
+func expiry(channel string, after, expired uint64) *Error {
+	return Errorf(Gap, "events %d to %d of %s have expired", after+1, expired, channel)
 }
 
 func (session *Session) reportGap(channel string, gap *Error) {

@@ -5,7 +5,7 @@
 // There is no dispatcher. An event is routed on its publisher's goroutine or,
 // if it must commit first, on the store's.
 //
-// Lock order: Session.gate, Router.mutex, channel.mutex. The wildcards' lock comes after the gate.
+// Lock order: channel.order, Session.gate, Router.mutex, channel.mutex. The wildcards' lock comes after the gate.
 package router
 
 import (
@@ -20,6 +20,9 @@ import (
 type Router struct {
 	origin               string
 	store                Store
+	link                 Link          // nil outside a cluster
+	behind               chan struct{} // asks Follow to look at the store now
+	loaded               atomic.Bool   // the stored channels have been listed
 	policy               atomic.Pointer[Policy]
 	enrichers            atomic.Pointer[[]*enricher]
 	wildcards            wildcards
@@ -37,6 +40,12 @@ type Router struct {
 
 // New makes the router of the hub with the given name.
 func New(name string, store Store, policy Policy) (*Router, error) {
+	router := newRouter(name, store)
+	router.setPolicy(&policy)
+	return router, router.loadHeads()
+}
+
+func newRouter(name string, store Store) *Router {
 	router := &Router{
 		origin:     "$" + name,
 		store:      store,
@@ -48,20 +57,27 @@ func New(name string, store Store, policy Policy) (*Router, error) {
 	}
 	router.enrichers.Store(&[]*enricher{})
 	router.throttles.seed = maphash.MakeSeed()
-	stored, err := store.Channels()
+	return router
+}
+
+// loadHeads takes in the channels that have history, whether or not they are still kept.
+func (router *Router) loadHeads() error {
+	stored, err := router.store.Channels()
 	if err != nil {
-		return nil, fmt.Errorf("listing the stored channels: %w", err)
+		return fmt.Errorf("listing the stored channels: %w", err)
 	}
 	for _, key := range stored {
-		span, err := store.Span(key)
+		span, err := router.store.Span(key)
 		if err != nil {
-			return nil, fmt.Errorf("reading %s: %w", key, err)
+			return fmt.Errorf("reading %s: %w", key, err)
 		}
+		router.mutex.Lock()
 		channel := router.channel(key, key)
-		channel.head, channel.lasting = span.Head, true
+		channel.lasting = true
+		router.mutex.Unlock()
+		router.skip(channel, span.Head)
 	}
-	router.setPolicy(&policy)
-	return router, nil
+	return nil
 }
 
 // Origin is the name under which the hub itself speaks.
@@ -96,7 +112,16 @@ func (session *Session) Components() ([]string, error) {
 	if session.IsGuest() {
 		return nil, Errorf(Unauthorized, "log in to list the components")
 	}
-	router := session.router
+	list := session.router.Components()
+	if link := session.router.link; link != nil {
+		list = append(list, link.Components()...)
+	}
+	slices.Sort(list)
+	return list, nil
+}
+
+// Components lists those of this hub alone, in no order.
+func (router *Router) Components() []string {
 	router.mutex.RLock()
 	defer router.mutex.RUnlock()
 	list := []string{}
@@ -105,8 +130,7 @@ func (session *Session) Components() ([]string, error) {
 			list = append(list, identity.name)
 		}
 	}
-	slices.Sort(list)
-	return list, nil
+	return list
 }
 
 // Channels lists those that the session may subscribe to and that have

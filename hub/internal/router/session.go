@@ -41,6 +41,11 @@ type Notice struct {
 	Event   *Event
 }
 
+// IsGap reports whether events were missed, which leaves the subscription as it is.
+func (notice Notice) IsGap() bool {
+	return notice.Event == nil && notice.Error != nil && notice.Error.Code == Gap
+}
+
 // Session is one connection or plugin. Its methods are for one goroutine at a
 // time, unless they say otherwise.
 type Session struct {
@@ -187,8 +192,16 @@ func (session *Session) Close() {
 
 // Reject tells an event's origin that this session could not use it. Any goroutine may call it.
 func (session *Session) Reject(event Event, reason *Error) {
-	if sender := session.router.component(names.Fold(event.Origin)); sender != nil {
-		sender.peer.Notify(Notice{Kind: Refused, Origin: session.Name(), Error: reason, Event: &event})
+	name, hub, err := session.router.splitTarget(event.Origin)
+	if err != nil {
+		return
+	}
+	event.Origin = name
+	notice := Notice{Kind: Refused, Origin: session.Name(), Error: reason, Event: &event}
+	if hub != "" {
+		session.router.link.Reject(hub, names.Fold(name), notice)
+	} else if sender := session.router.component(names.Fold(name)); sender != nil {
+		sender.peer.Notify(notice)
 	}
 }
 

@@ -43,6 +43,8 @@ type Refusal struct {
 func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace func() error) error {
 	outcome := Outcome{Added: []string{}, After: map[string]uint64{}}
 	var replays []replay
+	defer session.attractWishes(wishes)()
+	extents := session.extents(wishes)
 
 	session.gate.Lock()
 	for _, wish := range wishes {
@@ -57,12 +59,15 @@ func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace fun
 		after := uint64(math.MaxUint64)
 		if wish.Replay {
 			var err error
-			if after, err = session.replayStart(wish, key); err != nil {
+			if after, err = session.replayStart(wish, extents[key]); err != nil {
 				outcome.Refusals = append(outcome.Refusals, Refusal{wish.Channel, AsError(err)})
 				continue
 			}
 		}
-		added := &subscription{session: session, name: wish.Channel}
+		added := &subscription{session: session, name: wish.Channel, wanted: session.attracts(key)}
+		if added.wanted {
+			session.router.link.Want(literal(key))
+		}
 		if session.subscriptions == nil {
 			session.subscriptions = map[string]*subscription{}
 		}
@@ -71,7 +76,7 @@ func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace fun
 		if added.channel == nil {
 			replays = append(replays, replay{key: key, subscription: added, after: after})
 		}
-		if added.channel == nil || added.channel.kept.Load() {
+		if added.channel == nil || added.channel.hasHead() {
 			outcome.After[wish.Channel] = min(after, head)
 		}
 		outcome.Added = append(outcome.Added, wish.Channel)
@@ -139,6 +144,9 @@ func (session *Session) Unsubscribe(channels []string, confirm func(removed []st
 		if subscription := session.subscriptions[key]; subscription != nil {
 			delete(session.subscriptions, key)
 			session.router.detach(subscription)
+			if subscription.wanted {
+				session.router.link.Unwant(literal(key))
+			}
 			removed = append(removed, name)
 		}
 	}
@@ -161,22 +169,17 @@ func (session *Session) Subscriptions() []string {
 	return list
 }
 
-// announce tells the other subscribers of each channel, in their own spelling of it.
+// announce tells the other subscribers of each channel.
 func (session *Session) announce(kind NoticeKind, channels []string) {
 	identity := session.identity.Load()
 	if !identity.announced() {
 		return
 	}
 	for _, name := range channels {
-		for _, other := range session.router.lookup(names.Fold(name)).audience(0) {
-			if other.session == session {
-				continue
-			}
-			other.session.gate.Lock()
-			if other.channel != nil {
-				other.session.peer.Notify(Notice{Kind: kind, Origin: identity.name, Channel: other.name})
-			}
-			other.session.gate.Unlock()
+		key, notice := names.Fold(name), Notice{Kind: kind, Origin: identity.name}
+		session.router.lookup(key).notify(notice, session)
+		if session.router.link != nil {
+			session.router.link.Announce(key, notice)
 		}
 	}
 }

@@ -23,6 +23,8 @@ func (session *Session) Watch(pattern Pattern) error {
 		if len(refusals) > 0 {
 			return refusals[0].Reason
 		}
+	} else {
+		defer session.router.attract(pattern)()
 	}
 	session.gate.Lock()
 	defer session.gate.Unlock()
@@ -35,6 +37,9 @@ func (session *Session) Watch(pattern Pattern) error {
 			}
 			session.wildcards++
 			session.router.wildcards.add(found)
+			if session.router.link != nil {
+				session.router.link.Want(found.pattern)
+			}
 		}
 		if session.watches == nil {
 			session.watches = map[string]*watch{}
@@ -68,6 +73,9 @@ func (session *Session) forget(watch *watch) {
 	if !watch.pattern.IsLiteral() {
 		session.wildcards--
 		session.router.wildcards.remove(watch)
+		if session.router.link != nil {
+			session.router.link.Unwant(watch.pattern)
+		}
 	}
 }
 

@@ -43,6 +43,7 @@ func (server *Server) reload(ctx context.Context, builtins []string) error {
 	}
 	server.config.Store(next)
 	server.router.Apply(policy)
+	server.router.Refresh()
 	server.supervisor.Apply(specs)
 	for _, warning := range next.Warnings() {
 		slog.Warn(warning.Error())

@@ -11,7 +11,6 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/listener/forst"
-	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
 func newHTTPServer(routes http.Handler) *http.Server {
@@ -57,7 +56,13 @@ func (server *Server) controlRoutes() http.Handler {
 		_ = json.NewEncoder(writer).Encode(status)
 	})
 	routes.HandleFunc(control.ConsolePath, server.serveConsoleLink)
-	routes.HandleFunc(control.SnapshotPath, control.SnapshotHandler(server.store.Snapshot))
+	routes.HandleFunc(control.SnapshotPath, func(writer http.ResponseWriter, request *http.Request) {
+		if server.snapshot == nil {
+			http.Error(writer, control.ErrClusterSnapshot.Error(), http.StatusNotFound)
+			return
+		}
+		server.snapshot.ServeHTTP(writer, request)
+	})
 	routes.HandleFunc(control.FBIPath, server.upgrading(func(writer http.ResponseWriter, _ *http.Request) {
 		if connection, _, err := http.NewResponseController(writer).Hijack(); err == nil {
 			_, _ = io.WriteString(connection, control.Switched)
@@ -81,8 +86,12 @@ func (server *Server) serveReadiness(writer http.ResponseWriter, _ *http.Request
 		return
 	}
 	reason := "not ready"
+	if status.Cluster != nil && status.Cluster.Trouble != "" {
+		// The cause may name servers and streams, which are the operator's business.
+		reason += "; the cluster is unavailable"
+	}
 	for _, plugin := range status.Plugins {
-		if plugin.State != supervisor.Running {
+		if !plugin.IsReady() {
 			reason += fmt.Sprintf("; %s: %s", plugin.Name, plugin.State)
 		}
 	}

@@ -7,21 +7,19 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"os"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
+	"github.com/fbihub/fbihub/hub/internal/cluster"
+	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/console"
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/router"
-	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
-	"github.com/fbihub/fbihub/internal/settings"
 )
 
 const (
@@ -38,7 +36,9 @@ type Server struct {
 	version string
 	ports   map[string]net.Listener // by config key
 
-	store      *store.Store
+	store      storage
+	snapshot   http.Handler    // nil in a cluster
+	member     *cluster.Member // nil outside one
 	router     *router.Router
 	supervisor *supervisor.Supervisor
 	console    *console.Console
@@ -74,6 +74,9 @@ func Start(ctx context.Context, settings *config.Config, version string) (*Serve
 	}
 	server.supervisor.Apply(specs)
 	server.serve()
+	if server.member != nil {
+		server.workers.Go(func() { server.router.Follow(server.connections) })
+	}
 	return server, nil
 }
 
@@ -92,7 +95,7 @@ func (server *Server) open() error {
 		return err
 	}
 	if err := server.openData(); err != nil {
-		return server.config.Load().Explain(settings.Problemf("data_dir", "%v", err))
+		return err
 	}
 	if err := server.secure(); err != nil {
 		return err
@@ -103,34 +106,14 @@ func (server *Server) open() error {
 func (server *Server) openChat() (err error) {
 	if running := server.config.Load(); running.Listen.Forst != nil || running.Listen.Tenthbit != nil {
 		table := running.Chat
+		var others *mesh.Mesh
+		if server.member != nil {
+			others = server.member.Mesh
+		}
 		server.chat, err = chat.Open(server.router, server.store, chat.Options{
 			BotName: table.Name, Keep: table.Keep, DefaultRoom: table.DefaultRoom, Rooms: table.Rooms,
-			Sessions: table.Sessions, GuestBytes: int(table.GuestBytes), Rate: table.Rate,
+			Sessions: table.Sessions, GuestBytes: int(table.GuestBytes), Rate: table.Rate, Mesh: others,
 		})
-	}
-	return err
-}
-
-func (server *Server) openData() (err error) {
-	directory, policy := server.config.Load().DataDir, server.config.Load().Policy()
-	if err := os.MkdirAll(directory, 0o700); err != nil {
-		return err
-	}
-	if server.store, err = store.Open(filepath.Join(directory, store.FileName), policy.Channels); err != nil {
-		return err
-	}
-	if server.router, err = router.New(server.config.Load().Name, server.store, policy); err != nil {
-		return err
-	}
-	// A killed hub leaves the bodies of its last requests behind.
-	spool := filepath.Join(directory, "spool")
-	if err := errors.Join(os.RemoveAll(spool), os.Mkdir(spool, 0o700)); err != nil {
-		return err
-	}
-	server.supervisor = supervisor.New(server.router, server.store, spool)
-	socket, err := control.Listen(directory)
-	if err == nil {
-		server.ports[controlPort] = socket
 	}
 	return err
 }
@@ -177,13 +160,17 @@ func (server *Server) Status() (control.Status, <-chan struct{}) {
 	if table := server.config.Load().HTTP; table != nil {
 		status.HTTPS = table.TLS
 	}
+	if server.member != nil {
+		status.Cluster = server.member.Status()
+		status.Ready = status.Ready && status.Cluster.Trouble == ""
+	}
 	for key, port := range server.ports {
 		if key != controlPort {
 			status.Listeners[key] = port.Addr().String()
 		}
 	}
 	for _, plugin := range plugins {
-		status.Ready = status.Ready && plugin.State == supervisor.Running
+		status.Ready = status.Ready && plugin.IsReady()
 	}
 	return status, changed
 }

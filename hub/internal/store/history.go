@@ -70,13 +70,18 @@ func (store *Store) Read(channel string, after uint64, limit int) (page []router
 // Span implements router.Store.
 func (store *Store) Span(channel string) (span router.Span, err error) {
 	err = store.viewEvents(channel, func(events *bbolt.Bucket) error {
-		span = router.Span{Expired: events.Sequence(), Head: events.Sequence()}
-		if first, _ := events.Cursor().First(); first != nil {
-			span.Expired = decodeNumber(first) - 1
-		}
+		span = spanOf(events)
 		return nil
 	})
 	return span, err
+}
+
+func spanOf(events *bbolt.Bucket) router.Span {
+	span := router.Span{Expired: events.Sequence(), Head: events.Sequence()}
+	if first, _ := events.Cursor().First(); first != nil {
+		span.Expired = decodeNumber(first) - 1
+	}
+	return span
 }
 
 // Channels implements router.Store.

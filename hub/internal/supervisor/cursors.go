@@ -35,7 +35,7 @@ func (session *session) openCursor(id uint64, open *pb.OpenCursor) error {
 	start := head
 	if open.FromOldest {
 		start = 0
-	} else if launchHead, known := session.plugin.heads[names.Fold(open.Channel)]; known && !session.isReady {
+	} else if launchHead, known := session.plugin.heads(names.Fold(open.Channel)); known && !session.isReady {
 		// What was accepted while the plugin was still starting is not history.
 		start = launchHead
 	}

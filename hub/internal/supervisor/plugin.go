@@ -12,6 +12,7 @@ import (
 	"github.com/cenkalti/backoff/v5"
 
 	"github.com/fbihub/fbihub/hub/internal/recent"
+	"github.com/fbihub/fbihub/hub/internal/router"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -22,6 +23,7 @@ const (
 	Restarting = "restarting" // it ran, and then ended
 	Failed     = "failed"     // its last start did not get as far as Ready
 	Stopping   = "stopping"
+	StandingBy = "standing by" // another hub of the cluster has its lease
 )
 
 const (
@@ -45,16 +47,20 @@ type Status struct {
 	Detail    string `json:"detail,omitempty"`
 }
 
+// IsReady reports whether the plugin is as it should be on this hub.
+func (status Status) IsReady() bool { return status.State == Running || status.State == StandingBy }
+
 // plugin is one table of the config, through all its processes.
 type plugin struct {
 	supervisor *Supervisor
 	spec       Spec
 	log        *slog.Logger
 	tail       *recent.List[LogLine]
-	heads      map[string]uint64 // where the kept channels stood when it was taken on
+	heads      router.Mark // where the kept channels stood when it was taken on
 	wanted     chan struct{}
 	stop       context.CancelFunc
 	gone       chan struct{}
+	lease      lease
 
 	// Guarded by the supervisor's mutex.
 	status   Status
@@ -63,7 +69,7 @@ type plugin struct {
 }
 
 // launch starts a plugin once its predecessor, if it has one, has given up the name.
-func (supervisor *Supervisor) launch(spec Spec, heads map[string]uint64, predecessor *plugin) *plugin {
+func (supervisor *Supervisor) launch(spec Spec, heads router.Mark, predecessor *plugin) *plugin {
 	ctx, stop := context.WithCancel(context.Background())
 	tail := recent.New[LogLine](tailLines)
 	if predecessor != nil {
@@ -101,10 +107,17 @@ func (plugin *plugin) isGone() bool {
 
 func (plugin *plugin) supervise(ctx context.Context) {
 	delays := backoff.ExponentialBackOff{InitialInterval: firstBackoff, MaxInterval: maxBackoff, Multiplier: 2, RandomizationFactor: 0.2}
+	defer plugin.lease.giveUp()
 	for {
 		readyAt, err := plugin.runOnce(ctx)
 		if ctx.Err() != nil {
 			return
+		}
+		if errors.Is(err, errNoLease) {
+			if !plugin.standBy(ctx) {
+				return
+			}
+			continue
 		}
 		state := Failed
 		if !readyAt.IsZero() {
@@ -112,6 +125,8 @@ func (plugin *plugin) supervise(ctx context.Context) {
 			if time.Since(readyAt) > stableAfter {
 				delays.Reset()
 			}
+		} else {
+			plugin.lease.giveUp() // another hub may do better
 		}
 		delay := delays.NextBackOff().Round(time.Millisecond)
 		plugin.supervisor.update(func() {
@@ -133,6 +148,8 @@ func (plugin *plugin) rest(ctx context.Context, delay time.Duration) bool {
 	for {
 		select {
 		case <-timer.C:
+			return true
+		case <-plugin.lease.lost():
 			return true
 		case <-plugin.wanted:
 			timer.Reset(min(delay, wantedBackoff) - time.Since(start))
@@ -158,6 +175,10 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 	plugin.supervisor.update(func() {
 		plugin.manifest, plugin.status.PID, plugin.status.Healthy = process.manifest, process.runner.pid(), true
 	})
+	if held := plugin.lease.held; plugin.needsLease(process.manifest) && (held == nil || held.Err() != nil) {
+		return readyAt, errNoLease
+	}
+	defer plugin.lease.guard(process)()
 	session, err := openSession(plugin, process)
 	if err != nil {
 		return readyAt, process.explain(err)
@@ -170,6 +191,8 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 		return readyAt, process.explain(context.Cause(session.ctx))
 	case <-time.After(plugin.spec.Process.StartTimeout):
 		return readyAt, errors.New("it did not send Ready within " + plugin.spec.Process.StartTimeout.String())
+	case <-plugin.lease.lost():
+		return readyAt, errNoLease
 	case <-ctx.Done():
 		return readyAt, ctx.Err()
 	}
@@ -179,6 +202,10 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 	case <-session.ctx.Done():
 		withdraw(Restarting)
 		return readyAt, process.explain(context.Cause(session.ctx))
+	case <-plugin.lease.lost():
+		withdraw(Stopping)
+		session.stop()
+		return readyAt, errNoLease
 	case <-ctx.Done():
 		withdraw(Stopping)
 		session.drain()

@@ -140,6 +140,10 @@ func (session *session) drain() {
 	for settling.Err() == nil && session.inbox.busy() {
 		time.Sleep(5 * time.Millisecond)
 	}
+	session.stop()
+}
+
+func (session *session) stop() {
 	session.outbox.add(func(frame *pb.HubFrame) { frame.Stop = true })
 	select {
 	case <-session.ctx.Done():

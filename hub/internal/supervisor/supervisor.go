@@ -18,6 +18,7 @@ import (
 type Supervisor struct {
 	router     *router.Router
 	store      router.Store
+	leases     Leases // nil outside a cluster
 	bodies     bodies
 	deliveries *recent.List[Delivery]
 
@@ -41,10 +42,13 @@ func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervi
 	}
 }
 
+// UseLeases comes before Apply.
+func (supervisor *Supervisor) UseLeases(leases Leases) { supervisor.leases = leases }
+
 // Apply makes specs the set of plugins: new ones start, changed ones restart and
 // the missing ones drain. It does not wait for them.
 func (supervisor *Supervisor) Apply(specs []Spec) {
-	heads := supervisor.router.Heads()
+	heads := supervisor.router.Mark()
 	supervisor.update(func() {
 		former := supervisor.plugins
 		supervisor.plugins = map[string]*plugin{}

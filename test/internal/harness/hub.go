@@ -28,6 +28,7 @@ type Hub struct {
 	*Process
 	t testing.TB
 
+	Name        string
 	Directory   string
 	HTTPAddress string
 	FBIAddress  string
@@ -42,7 +43,7 @@ func NewHub(t testing.TB, tables string) *Hub {
 	directory, err := os.MkdirTemp("", "hub")
 	Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(directory) })
-	hub := &Hub{t: t, Directory: directory, HTTPAddress: FreeAddress(t), FBIAddress: FreeAddress(t), TLSAddress: FreeAddress(t)}
+	hub := &Hub{t: t, Name: "hub.test", Directory: directory, HTTPAddress: FreeAddress(t), FBIAddress: FreeAddress(t), TLSAddress: FreeAddress(t)}
 	hub.Configure(tables)
 	return hub
 }
@@ -61,7 +62,7 @@ func (hub *Hub) ConfigPath() string { return filepath.Join(hub.Directory, "confi
 // Configure rewrites the config with other tables.
 func (hub *Hub) Configure(tables string) {
 	hub.t.Helper()
-	WriteFile(hub.t, hub.ConfigPath(), fmt.Sprintf(`name = "hub.test"
+	WriteFile(hub.t, hub.ConfigPath(), fmt.Sprintf(`name = %q
 [http]
 address = %q
 [listen.fbi]
@@ -72,7 +73,7 @@ secret = %q
 subscribe = ["*"]
 publish = ["*"]
 %s
-`, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, Account, Secret, tables))
+`, hub.Name, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, Account, Secret, tables))
 }
 
 // Reconfigure is Configure, and waits until the running hub has applied the file.

@@ -85,7 +85,7 @@ func (client *client) deliverDirect(events []router.Event) <-chan struct{} {
 		if client.draft {
 			channel, stamp = metaClients+client.id, timestamp()
 		}
-		if oldest := slices.IndexFunc(client.calls, func(call call) bool { return call.component == origin }); oldest >= 0 {
+		if oldest := slices.IndexFunc(client.calls, func(call call) bool { return router.SameComponent(call.component, origin) }); oldest >= 0 {
 			call := client.calls[oldest]
 			client.calls = slices.Delete(client.calls, oldest, oldest+1)
 			messages[index] = reply(appendPayload(newReply(call.channel, call.id, nil), event)).end()
@@ -97,7 +97,7 @@ func (client *client) deliverDirect(events []router.Event) <-chan struct{} {
 }
 
 func (client *client) Notify(notice router.Notice) {
-	if notice.Kind != router.Refused {
+	if notice.Kind != router.Refused || notice.IsGap() {
 		return
 	}
 	client.mutex.Lock()

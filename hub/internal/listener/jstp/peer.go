@@ -83,7 +83,7 @@ func (connection *connection) remember(event *router.Event, line []byte, at time
 
 func (connection *connection) Notify(notice router.Notice) {
 	switch {
-	case notice.Kind != router.Refused:
+	case notice.Kind != router.Refused || notice.IsGap():
 	case notice.Event != nil:
 		connection.write(connection.receiptOf(notice.Event.Native).exception(notice.Error))
 	default:

@@ -3,11 +3,8 @@ package tenthbit
 import (
 	"context"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
-	"fmt"
 	"log/slog"
-	"os"
 	"slices"
 	"time"
 
@@ -15,6 +12,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/names"
+	"github.com/fbihub/fbihub/internal/trust"
 )
 
 const (
@@ -44,17 +42,12 @@ func (listener *Listener) redeemAtHome(ctx context.Context, ticket, server strin
 }
 
 func (listener *Listener) ask(ctx context.Context, peer config.Peer, ticket string) (string, error) {
-	secure := &tls.Config{ServerName: peer.Server, NextProtos: []string{alpnPlain}, MinVersion: tls.VersionTLS12}
 	// The file is read each time, so two new hubs can start before they have each other's certificates.
-	if peer.CAFile != "" {
-		content, err := os.ReadFile(peer.CAFile)
-		if err != nil {
-			return "", err
-		}
-		if secure.RootCAs = x509.NewCertPool(); !secure.RootCAs.AppendCertsFromPEM(content) {
-			return "", fmt.Errorf("%s holds no PEM certificate", peer.CAFile)
-		}
+	authorities, err := trust.Authorities(peer.CAFile)
+	if err != nil {
+		return "", err
 	}
+	secure := &tls.Config{ServerName: peer.Server, NextProtos: []string{alpnPlain}, MinVersion: tls.VersionTLS12, RootCAs: authorities}
 	ctx, cancel := context.WithTimeout(ctx, redeemTimeout)
 	defer cancel()
 	link, err := transport.DialTLS(ctx, peer.Address, secure)

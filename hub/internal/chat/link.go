@@ -1,0 +1,210 @@
+package chat
+
+import (
+	"context"
+	"encoding/json"
+	"log/slog"
+	"math/rand/v2"
+	"sync/atomic"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
+)
+
+// In a cluster the store is shared, and what is not stored goes over the mesh: who is
+// where goes to every hub, and a room's events go to the hubs that have someone in it.
+
+// The kinds of message between hubs.
+const (
+	presenceKind = "chat.presence"
+	resendKind   = "chat.resend"
+	eventKind    = "chat.event"
+	goodbyeKind  = "chat.goodbye"
+)
+
+const (
+	tickInterval = time.Second
+	catchUpLimit = 2 * time.Second
+	// saltMask is the bits of an id by which hubs differ, so that their clocks may agree.
+	saltMask = 1<<10 - 1
+)
+
+// link is the chat's end of the mesh. The methods that others call do nothing on a nil one.
+type link struct {
+	chat   *Chat
+	mesh   *mesh.Mesh
+	ledger ledger
+	others map[string]*elsewhere // by hub; for the goroutine that runs
+	// tasks wait here, since they take the locks of rooms, and the mesh cannot wait.
+	tasks chan func()
+	bytes atomic.Int64
+	stale chan struct{} // asks for the rooms to be read again
+}
+
+// relayed is an event with all that is known of it while it is live.
+type relayed struct {
+	*Event
+	Channel   string    `json:"channel"`
+	Time      time.Time `json:"time"`
+	Former    string    `json:"former,omitempty"`
+	Departure ID        `json:"departure,omitempty"`
+	Extra     []byte    `json:"extra,omitempty"`
+	Data      []byte    `json:"data,omitempty"`
+}
+
+func relayedOf(event *Event) *relayed {
+	return &relayed{event, event.Room.Channel, event.Time, event.Former, event.Departure, event.Extra, event.Data}
+}
+
+// restore needs the room's lock.
+func (link *link) restore(room *room, relayed *relayed) *Event {
+	event := relayed.Event
+	event.Room, event.Time, event.Former, event.Departure = room.describe(), relayed.Time, relayed.Former, relayed.Departure
+	event.Extra, event.Data = relayed.Extra, relayed.Data
+	if event.Kind == Meta {
+		event.Present = room.present()
+	}
+	link.chat.follow(event.ID)
+	return event
+}
+
+type goodbye struct {
+	Session string `json:"session"` // its key in the store, since its id is a secret
+	Reason  string `json:"reason"`
+}
+
+func (chat *Chat) openLink(others *mesh.Mesh) {
+	link := &link{chat: chat, mesh: others, others: map[string]*elsewhere{}, tasks: make(chan func(), waitingEvents), stale: make(chan struct{}, 1)}
+	link.ledger.version, link.ledger.entries = rand.Uint64(), map[seat]presence{}
+	chat.link, chat.mask, chat.salt = link, saltMask, rand.Uint64N(saltMask)|1
+	handle(link, presenceKind, link.takeNews)
+	handle(link, goodbyeKind, func(_ string, goodbye goodbye) { chat.sendAway(goodbye.Session, goodbye.Reason) })
+	handle(link, eventKind, func(_ string, relayed relayed) {
+		if room := chat.room(relayed.Channel); room != nil && relayed.Event != nil {
+			room.mutex.Lock()
+			defer room.mutex.Unlock()
+			room.tell(link.restore(room, &relayed), nil)
+		}
+	})
+	others.Handle(resendKind, func(hub string, _ []byte) []byte {
+		link.sendAll(hub)
+		return nil
+	})
+	others.Send(mesh.Everyone, resendKind, nil)
+}
+
+func handle[Message any](link *link, kind string, take func(hub string, message Message)) {
+	link.mesh.Handle(kind, func(hub string, data []byte) []byte {
+		link.enqueue(len(data), func() {
+			var message Message
+			if err := json.Unmarshal(data, &message); err != nil {
+				slog.Warn("chat from another hub cannot be read", "hub", hub, "error", err)
+				return
+			}
+			take(hub, message)
+		})
+		return nil
+	})
+}
+
+// enqueue drops a task that does not fit. The log has the events, and presence is asked for again.
+func (link *link) enqueue(size int, task func()) bool {
+	if link.bytes.Load() < waitingBytes {
+		select {
+		case link.tasks <- func() { link.bytes.Add(int64(-size)); task() }:
+			link.bytes.Add(int64(size))
+			return true
+		default:
+		}
+	}
+	link.chat.bridge.missed.Add(1)
+	return false
+}
+
+func (link *link) send(subject, kind string, message any) {
+	// No message holds anything that JSON cannot.
+	encoded, _ := json.Marshal(message)
+	link.mesh.Send(subject, kind, encoded)
+}
+
+func (link *link) run(ctx context.Context) {
+	ticker := time.NewTicker(tickInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case task := <-link.tasks:
+			task()
+		case <-ticker.C:
+			link.tick()
+		}
+	}
+}
+
+// reload reads the rooms whenever news of them may have been missed, and until it can.
+func (link *link) reload(ctx context.Context) {
+	for retry := (<-chan time.Time)(nil); ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-link.stale:
+		case <-retry:
+		}
+		if retry = nil; link.chat.load() != nil {
+			retry = time.After(tickInterval)
+		}
+	}
+}
+
+func (link *link) doubtRooms() {
+	select {
+	case link.stale <- struct{}{}:
+	default:
+	}
+}
+
+// catchUp returns when all that other hubs have confirmed to their clients is known here. Call it without a lock.
+func (link *link) catchUp() {
+	if link == nil {
+		return
+	}
+	link.mesh.Sync()
+	if done := make(chan struct{}); link.enqueue(0, func() { close(done) }) {
+		select {
+		case <-done:
+		case <-time.After(catchUpLimit):
+		}
+	}
+}
+
+func roomSubject(folded string) string { return mesh.Subject("room", folded) }
+
+// attend asks for a room's events, until as many calls of ignore have come.
+func (link *link) attend(folded string) {
+	if link != nil {
+		link.mesh.Want(roomSubject(folded))
+	}
+}
+
+func (link *link) ignore(folded string) {
+	if link != nil {
+		link.mesh.Unwant(roomSubject(folded))
+	}
+}
+
+// spread is tell on every hub. It needs the room's lock.
+func (chat *Chat) spread(room *room, event *Event, except *Client) {
+	room.tell(event, except)
+	if chat.link != nil {
+		chat.link.send(roomSubject(room.folded), eventKind, relayedOf(event))
+	}
+}
+
+// sayGoodbye sends a session's connections away on every hub.
+func (chat *Chat) sayGoodbye(session ID, reason string) {
+	chat.sendAway(sessionKey(session), reason)
+	if chat.link != nil {
+		chat.link.send(mesh.Everyone, goodbyeKind, goodbye{sessionKey(session), reason})
+	}
+}

@@ -1,0 +1,118 @@
+package jetstore
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/fbihub/fbihub/hub/internal/cluster/broker"
+	"github.com/fbihub/fbihub/hub/internal/commit"
+	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/hub/internal/router"
+)
+
+// Store is a router.Store that the hubs of a cluster share.
+type Store struct {
+	layout
+	hub        string
+	instance   string // tells this run of the hub from all others
+	mayFound   func() error
+	connection *broker.Connection
+	jetStream  jetstream.JetStream
+	handles    sync.Map // a stream's name to its jetstream.Stream
+	channels   channels
+	indexes    indexes
+
+	epoch    atomic.Pointer[string] // nil until the hub has joined
+	revision atomic.Uint64          // of the newest mark that it has seen
+	health   atomic.Pointer[trouble]
+
+	queue     *commit.Queue
+	committer committer
+
+	life    context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+}
+
+// Open joins the cluster's store, or founds it if there is none and mayFound agrees. It fails for what
+// needs an operator. If NATS is merely out of reach, it succeeds, and the hub joins when it can.
+func Open(cluster *config.Cluster, hub string, channels map[string]router.Kept, mayFound func() error) (*Store, error) {
+	store, err := connect(cluster, hub)
+	if err != nil {
+		return nil, err
+	}
+	store.mayFound = mayFound
+	store.channels.want(channels)
+	if err = store.join(); errors.As(err, new(*refusal)) {
+		store.disconnect()
+		return nil, err
+	}
+	store.report(err)
+	store.queue = commit.NewQueue(groupBytes, store.commit)
+	store.workers.Go(store.tend)
+	return store, nil
+}
+
+func connect(cluster *config.Cluster, hub string) (_ *Store, err error) {
+	store := &Store{layout: layout{cluster.Prefix, cluster.Replicas}, hub: hub, instance: rand.Text()[:12], indexes: newIndexes()}
+	store.committer.warnings.Interval = time.Minute
+	if store.connection, err = broker.Dial(cluster, hub, "store", nil); err != nil {
+		return nil, err
+	}
+	store.life, store.stop = context.WithCancel(context.Background())
+	if store.jetStream, err = jetstream.New(store.connection.Conn, jetstream.WithPublishAsyncTimeout(attemptTimeout)); err != nil {
+		store.disconnect()
+		return nil, err
+	}
+	return store, nil
+}
+
+func (store *Store) disconnect() {
+	store.stop()
+	store.workers.Wait()
+	store.connection.Close()
+}
+
+// Epoch implements router.Store. It is empty until the hub has reached the store.
+func (store *Store) Epoch() string {
+	if epoch := store.epoch.Load(); epoch != nil {
+		return *epoch
+	}
+	return ""
+}
+
+// Submit implements router.Store.
+func (store *Store) Submit(write *router.Write) { store.queue.Submit(write) }
+
+// Close commits what is queued, as far as it can. It may be called again.
+func (store *Store) Close() error {
+	store.queue.Close()
+	store.disconnect()
+	return nil
+}
+
+// begin starts an operation of a caller, or says why there is no use in trying.
+func (store *Store) begin(deadline time.Time) (context.Context, context.CancelFunc, error) {
+	if trouble := store.health.Load(); trouble != nil && (store.Epoch() == "" || trouble.isLasting()) {
+		return nil, nil, fmt.Errorf("the cluster's store is unavailable: %w", trouble.err)
+	}
+	ctx, cancel := context.WithDeadline(store.life, deadline)
+	return ctx, cancel, nil
+}
+
+// operate runs a read of a caller.
+func operate[Result any](store *Store, read func(context.Context) (Result, error)) (result Result, _ error) {
+	ctx, cancel, err := store.begin(time.Now().Add(patience))
+	if err != nil {
+		return result, err
+	}
+	defer cancel()
+	return read(ctx)
+}

@@ -1,0 +1,84 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/fbihub/fbihub/hub/internal/cluster"
+	"github.com/fbihub/fbihub/hub/internal/control"
+	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/store"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
+	"github.com/fbihub/fbihub/internal/settings"
+)
+
+// storage is a hub's own store, or a cluster's.
+type storage interface {
+	router.Store
+	io.Closer
+	SetRetention(channels map[string]router.Kept) error
+}
+
+// openData sets up the store, the router and the supervisor.
+func (server *Server) openData() error {
+	running := server.config.Load()
+	blame := func(key string, err error) error { return running.Explain(settings.Problemf(key, "%v", err)) }
+	spool := filepath.Join(running.DataDir, "spool")
+	if err := server.openDirectory(spool); err != nil {
+		return blame("data_dir", err)
+	}
+	var leases supervisor.Leases
+	if running.Cluster != nil {
+		member, err := cluster.Join(running)
+		if err != nil {
+			return blame("cluster", err)
+		}
+		server.member, server.store, server.router, leases = member, member, member.Router, member
+	}
+	server.supervisor = supervisor.New(server.router, server.store, spool)
+	server.supervisor.UseLeases(leases)
+	return nil
+}
+
+func (server *Server) openDirectory(spool string) error {
+	running := server.config.Load()
+	if err := os.MkdirAll(running.DataDir, 0o700); err != nil {
+		return err
+	}
+	if running.Cluster == nil {
+		if err := server.openStore(); err != nil {
+			return err
+		}
+	}
+	// A hub of a cluster holds no lock on the store's file.
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
+	defer cancel()
+	if _, err := (control.Client{DataDir: running.DataDir}).Status(ctx); err == nil || ctx.Err() != nil {
+		return errors.New(running.DataDir + " is in use by another hub")
+	}
+	// A killed hub leaves the bodies of its last requests behind.
+	if err := errors.Join(os.RemoveAll(spool), os.Mkdir(spool, 0o700)); err != nil {
+		return err
+	}
+	socket, err := control.Listen(running.DataDir)
+	if err == nil {
+		server.ports[controlPort] = socket
+	}
+	return err
+}
+
+func (server *Server) openStore() error {
+	running := server.config.Load()
+	policy := running.Policy()
+	opened, err := store.Open(filepath.Join(running.DataDir, store.FileName), policy.Channels)
+	if err != nil {
+		return err
+	}
+	server.store, server.snapshot = opened, control.SnapshotHandler(opened.Snapshot)
+	server.router, err = router.New(running.Name, opened, policy)
+	return err
+}
