@@ -2,9 +2,10 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 BUF           := github.com/bufbuild/buf/cmd/buf@v1.75.0
 PROTOC_GO     := google.golang.org/protobuf/cmd/protoc-gen-go@v1.36.12
 PROTOC_GRPC   := google.golang.org/grpc/cmd/protoc-gen-go-grpc@v1.6.2
-NATS_SERVER   := github.com/nats-io/nats-server/v2@v2.15.3
 NFPM          := github.com/goreleaser/nfpm/v2/cmd/nfpm@v2.48.0
 TOOLS         := $(CURDIR)/bin/tools
+
+export FBIHUB_NATS_SERVER ?= $(TOOLS)/nats-server
 
 # The race detector needs a C compiler.
 RACE := $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null 2>&1 && echo -race)
@@ -25,21 +26,28 @@ run: build
 test-binary:
 	go build $(RACE) -o bin/fbihub-test ./cmd/fbihub
 
-test: test-binary
+# Its version is in go.mod. The flags are those of the packages, as for nfpm below.
+bin/tools/nats-server: go.mod
+	CGO_ENABLED=0 go build -trimpath -o $@ github.com/nats-io/nats-server/v2
+
+test: test-binary bin/tools/nats-server
 	$(GO_TEST) ./...
 
 interop: test-binary
 	test/interop/install.sh
 	$(GO_TEST) -tags interop ./test/interop/...
 
+# These know nothing of the store's file, so they also run with each hub as a cluster of its own.
+ON_EITHER_STORE := fbi jstp bayeux forst tenthbit protocols plugins script webhook shortener gitpoll mailinglist irc
+
 # The long runs go without the race detector, which would slow them and hide their use of memory.
-soak: build
+soak: build bin/tools/nats-server
 	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -timeout 40m -run Soak ./test/...
+	FBIHUB_CLUSTER=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 6 $(addprefix ./test/,$(ON_EITHER_STORE))
 
 # BENCH takes flags and parts, as in: make bench BENCH="-rounds 3 routing"
-bench: build
+bench: build bin/tools/nats-server
 	test/interop/install.sh bench
-	GOBIN="$(TOOLS)" go install $(NATS_SERVER)
 	CGO_ENABLED=0 go build -o bin/bench ./test/bench
 	ulimit -n "$$(ulimit -Hn)" && bin/bench $(BENCH)
 

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -86,8 +87,41 @@ func (server *Server) URL() string { return "nats://" + server.Address }
 func (server *Server) Configure(lines string) {
 	server.t.Helper()
 	testkit.WriteFile(server.t, filepath.Join(server.Directory, "nats.conf"), fmt.Sprintf(
-		"server_name: %q\nlisten: %[2]q\nhttp: %q\njetstream { store_dir: %q }\n%s\n",
-		strings.NewReplacer(".", "-", ":", "-").Replace(server.Address), server.Address, server.monitor, server.Directory, lines))
+		"server_name: %q\nlisten: %q\nhttp: %q\nstore_dir: %q\njetstream: true\n%s\n", server.name(), server.Address, server.monitor, server.Directory, lines))
+}
+
+func (server *Server) name() string {
+	return strings.NewReplacer(".", "-", ":", "-").Replace(server.Address)
+}
+
+// Leader waits until one of the servers takes itself for the leader of the stream whose name holds a text, and returns its index.
+func Leader(t testing.TB, servers []*Server, stream string) (index int) {
+	t.Helper()
+	testkit.Eventually(t, "a leader of "+stream, func() bool {
+		index = slices.IndexFunc(servers, func(server *Server) bool { return server.leads(stream) })
+		return index >= 0
+	})
+	return index
+}
+
+func (server *Server) leads(stream string) bool {
+	var page struct {
+		Accounts []struct {
+			Streams []struct {
+				Name    string
+				Cluster struct{ Leader string }
+			} `json:"stream_detail"`
+		} `json:"account_details"`
+	}
+	_ = server.Monitor("/jsz?streams=true", &page)
+	for _, account := range page.Accounts {
+		for _, found := range account.Streams {
+			if strings.Contains(found.Name, stream) && found.Cluster.Leader == server.name() {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Launch runs the server without waiting for it. It also restarts one that has ended.

@@ -23,7 +23,7 @@ const (
 // forge sends pushes of one commit each, and repeats a delivery until it is accepted.
 type forge struct {
 	t        *testing.T
-	hub      *harness.Hub
+	hubs     []*harness.Hub // each attempt goes to any of them
 	workers  sync.WaitGroup
 	stopping atomic.Bool
 
@@ -32,8 +32,8 @@ type forge struct {
 
 func subject(number int64) string { return fmt.Sprintf("change-%d.", number) }
 
-func startForge(t *testing.T, hub *harness.Hub, seed uint64) *forge {
-	forge := &forge{t: t, hub: hub}
+func startForge(t *testing.T, seed uint64, hubs ...*harness.Hub) *forge {
+	forge := &forge{t: t, hubs: hubs}
 	t.Cleanup(forge.finish)
 	for sender := range uint64(senders) {
 		random := rand.New(rand.NewPCG(seed, sender+1))
@@ -68,7 +68,7 @@ func (forge *forge) deliver(ctx context.Context, number int64) {
 		"X-Hub-Signature-256": fmt.Sprintf("sha256=%x", digest.Sum(nil)),
 	}
 	for deadline := time.Now().Add(2 * harness.Patience); ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
-		response, err := forge.hub.Try(http.MethodPost, "/hooks/github", header, body)
+		response, err := forge.hubs[rand.IntN(len(forge.hubs))].Try(http.MethodPost, "/hooks/github", header, body)
 		if err == nil && response.Status == http.StatusOK {
 			return
 		}

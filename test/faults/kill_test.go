@@ -32,7 +32,7 @@ func survive(t *testing.T, kills int) {
 		hookSecret, ircTables(server.Address, "")))
 	irctest.WaitHealth(t, hub, true, "connected")
 
-	forge := startForge(t, hub, seed)
+	forge := startForge(t, seed, hub)
 	killer := &killer{t: t, hub: hub, random: rand.New(rand.NewPCG(seed, 0)), counts: map[string]int{}, lastPID: map[string]int{}}
 	killer.run(kills)
 	forge.finish()
@@ -110,8 +110,8 @@ func expectEachOnce(t *testing.T, hub *harness.Hub, deliveries int64) (subjects 
 		for _, commit := range commits {
 			subjects = append(subjects, commit.Message)
 			counts[commit.Message]++
-			if path, short := strings.CutPrefix(commit.ShortURL, hub.URL("")); short {
-				expectRedirect(t, hub, path, commit.URL)
+			if _, code, short := strings.Cut(commit.ShortURL, "/s/"); short {
+				expectRedirect(t, hub, "/s/"+code, commit.URL)
 				links++
 			}
 		}

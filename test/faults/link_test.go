@@ -14,7 +14,7 @@ import (
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
 
-// link is the network between a plugin and its server.
+// link is the network between a program and its server.
 type link struct {
 	t       *testing.T
 	address string

@@ -67,6 +67,9 @@ func TestClientResumesAcrossRestarts(t *testing.T) {
 	_, err := reader.Publish(ctx, "nobody", 1)
 	wantCode(t, err, "not_found")
 
+	if harness.Clustered {
+		return // the rest replaces the store's file
+	}
 	hub.Stop()
 	harness.Must(t, os.Rename(filepath.Join(hub.Directory, "data"), filepath.Join(hub.Directory, "old")))
 	for _, name := range []string{"cert.pem", "key.pem"} {

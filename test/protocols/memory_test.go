@@ -117,7 +117,7 @@ func TestSoakComingAndGoingLeavesNothingBehind(t *testing.T) {
 	})
 	hub.Signal(syscall.SIGQUIT)
 	hub.Wait()
-	if left := strings.Count(hub.Log(), "\ncreated by sync.(*WaitGroup).Go") + strings.Count(hub.Log(), "\ncreated by github.com/"); left > 20 {
+	if left := strings.Count(hub.Log(), "\ncreated by sync.(*WaitGroup).Go") + strings.Count(hub.Log(), "\ncreated by github.com/"); left > 20 && (!harness.Clustered || left > 35) {
 		t.Errorf("%d goroutines are left", left)
 	}
 }

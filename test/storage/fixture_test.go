@@ -91,6 +91,10 @@ func expectPopulated(t *testing.T, store string, made facts) *harness.Hub {
 	irc := irctest.StartServer(t)
 	hub := harness.NewHub(t, tables(irc))
 	harness.WriteFile(t, storePath(hub), store)
+	return expectOnStart(t, hub, irc, made)
+}
+
+func expectOnStart(t *testing.T, hub *harness.Hub, irc *irctest.Server, made facts) *harness.Hub {
 	hub.Start()
 	same(t, len(irc.WaitSaid("#dev", "pending")), 1)
 	same(t, push(hub, made.Secret, "3", "announced").Status, http.StatusOK)

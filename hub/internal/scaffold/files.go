@@ -29,6 +29,7 @@ func (language Language) files() (map[string][]byte, error) {
 	if language.name == "go" {
 		// With the SDK's own requirements and sums, the folder builds as it is.
 		_, requirements, _ := strings.Cut(string(files["sdk/go.mod"]), "module "+module)
+		requirements, _, _ = strings.Cut(requirements, "\ntool ") // that is for the hub's tests
 		files["go.mod"] = fmt.Appendf(nil, "module fbihub-plugin%s\nrequire %s v0.0.0\n\nreplace %[2]s => ./sdk\n", requirements, module)
 		files["go.sum"] = files["sdk/go.sum"]
 	}

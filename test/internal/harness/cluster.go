@@ -2,9 +2,13 @@ package harness
 
 import (
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 )
+
+// Clustered makes each hub a cluster of its own, so that the tests of a single hub run against the other store.
+var Clustered = os.Getenv("FBIHUB_CLUSTER") == "1"
 
 // ClusterTable joins a hub to the NATS servers at these addresses, with a copy of the data on each.
 func ClusterTable(addresses ...string) string {
@@ -15,7 +19,7 @@ func ClusterTable(addresses ...string) string {
 func NewNamedHub(t testing.TB, name, tables string) *Hub {
 	t.Helper()
 	hub := NewHub(t, "")
-	hub.Name = name
+	hub.Name, hub.cluster = name, ""
 	hub.Configure(tables)
 	return hub
 }

@@ -15,6 +15,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/fbihub/fbihub/internal/natstest"
 )
 
 // The account that every hub of the harness has. It may do anything.
@@ -26,7 +28,8 @@ const (
 // Hub is a folder with a config, and the hub that runs in it.
 type Hub struct {
 	*Process
-	t testing.TB
+	t       testing.TB
+	cluster string // a table
 
 	Name        string
 	Directory   string
@@ -44,6 +47,9 @@ func NewHub(t testing.TB, tables string) *Hub {
 	Must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(directory) })
 	hub := &Hub{t: t, Name: "hub.test", Directory: directory, HTTPAddress: FreeAddress(t), FBIAddress: FreeAddress(t), TLSAddress: FreeAddress(t)}
+	if Clustered {
+		hub.cluster = ClusterTable(natstest.Start(t, "").Address)
+	}
 	hub.Configure(tables)
 	return hub
 }
@@ -63,7 +69,7 @@ func (hub *Hub) ConfigPath() string { return filepath.Join(hub.Directory, "confi
 func (hub *Hub) Configure(tables string) {
 	hub.t.Helper()
 	WriteFile(hub.t, hub.ConfigPath(), fmt.Sprintf(`name = %q
-[http]
+%s[http]
 address = %q
 [listen.fbi]
 address = %q
@@ -73,7 +79,7 @@ secret = %q
 subscribe = ["*"]
 publish = ["*"]
 %s
-`, hub.Name, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, Account, Secret, tables))
+`, hub.Name, hub.cluster, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, Account, Secret, tables))
 }
 
 // Reconfigure is Configure, and waits until the running hub has applied the file.

@@ -29,9 +29,21 @@ type Hub struct {
 // StartHub runs one, with more tables.
 func StartHub(t testing.TB, tables string) *Hub {
 	t.Helper()
-	hub := &Hub{JSTPAddress: harness.FreeAddress(t), TenthbitAddress: harness.FreeAddress(t)}
-	hub.Hub = harness.StartHub(t, fmt.Sprintf(
+	return start(t, harness.NewHub(t, ""), tables)
+}
+
+// StartNamedHub runs one of a cluster.
+func StartNamedHub(t testing.TB, name, tables string) *Hub {
+	t.Helper()
+	return start(t, harness.NewNamedHub(t, name, ""), tables)
+}
+
+func start(t testing.TB, base *harness.Hub, tables string) *Hub {
+	t.Helper()
+	hub := &Hub{Hub: base, JSTPAddress: harness.FreeAddress(t), TenthbitAddress: harness.FreeAddress(t)}
+	hub.Configure(fmt.Sprintf(
 		"[listen.bayeux]\n[listen.forst]\n[listen.jstp]\naddress = %q\n[listen.tenthbit]\naddress = %q\n%s", hub.JSTPAddress, hub.TenthbitAddress, tables))
+	hub.Start()
 	return hub
 }
 

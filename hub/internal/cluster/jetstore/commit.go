@@ -27,11 +27,12 @@ const (
 
 // committer is for the goroutine that commits.
 type committer struct {
-	last      *mark // as it left it, or nil
-	number    uint64
-	turnBegan time.Time
-	succeeded time.Time
-	warnings  rate.Sometimes
+	last       *mark // as it left it, or nil
+	reconnects uint64
+	number     uint64
+	turnBegan  time.Time
+	succeeded  time.Time
+	warnings   rate.Sometimes
 }
 
 func (store *Store) commit(group *commit.Group) error {
@@ -68,6 +69,10 @@ func (committer *committer) giveWay() {
 // commitWithin first hopes that no other hub has committed since this one did.
 func (store *Store) commitWithin(ctx context.Context, group *commit.Group, work time.Duration) (err error) {
 	last := store.committer.last
+	// A server that came back empty may have reached the same revision again.
+	if reconnects := store.connection.Stats().Reconnects; reconnects != store.committer.reconnects {
+		last, store.committer.reconnects = nil, reconnects
+	}
 	for store.committer.last = nil; ; last = nil {
 		if last == nil {
 			if last, err = store.claim(ctx, work); err != nil {

@@ -178,7 +178,7 @@ func (writer *writer) write(message message) {
 		writer.number++
 		frame.number, frame.data = writer.number, rest[:min(chunk, len(rest))]
 		writer.buffer = frame.appendTo(writer.buffer[:0])
-		if writer.connection.PublishRequest(message.subject, message.reply, writer.buffer) != nil {
+		if writer.connection.PublishMsg(&nats.Msg{Subject: message.subject, Reply: message.reply, Data: writer.buffer}) != nil {
 			writer.dropped.Add(1)
 			return
 		}
