@@ -27,8 +27,12 @@ type load struct {
 
 func (server *server) dial() net.Conn { return must(net.Dial("tcp", server.address)) }
 
-// connect uses a fresh channel, so that no connection of an earlier round counts.
 func (server *server) connect(publishers, subscribers int) *load {
+	return server.connectFrom(server, publishers, subscribers)
+}
+
+// connectFrom uses a fresh channel, so that no connection of an earlier round counts.
+func (server *server) connectFrom(source *server, publishers, subscribers int) *load {
 	load, channel := &load{mark: server.mark, perMark: 1}, fmt.Sprintf("b%04d", clients.Add(1)%10_000)
 	for range subscribers {
 		socket := server.dial()
@@ -36,8 +40,8 @@ func (server *server) connect(publishers, subscribers int) *load {
 		load.subscribers = append(load.subscribers, socket)
 	}
 	for range publishers {
-		socket := server.dial()
-		load.add(socket, bytes.Repeat(server.publisher(socket)(channel), burst))
+		socket := source.dial()
+		load.add(socket, bytes.Repeat(source.publisher(socket)(channel), burst))
 	}
 	return load
 }

@@ -25,6 +25,7 @@ var parts = []struct {
 }{
 	{"routing", benchRouting}, {"latency", benchLatency}, {"memory", benchMemory}, {"bayeux", benchBayeux},
 	{"kept", benchKept}, {"plugin", benchPlugin}, {"webhook", benchWebhook}, {"scale", benchScale}, {"idle", benchIdle},
+	{"cluster", benchCluster},
 }
 
 func main() {

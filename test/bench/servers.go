@@ -81,9 +81,12 @@ func stopAll() {
 }
 
 // startHub runs the hub with its defaults. Subscribers are guests, and publishers log in.
-func startHub(tables string) *server {
+func startHub(tables string) *server { return startNamedHub("bench", tables) }
+
+func startNamedHub(name, tables string) *server {
 	http := freeAddress()
-	hub := start("fbihub", fbi, fmt.Sprintf(`[http]
+	hub := start("fbihub", fbi, fmt.Sprintf(`name = %q
+[http]
 address = %q
 [listen.fbi]
 address = "127.0.0.1:{port}"
@@ -94,7 +97,7 @@ subscribe = ["#*"]
 secret = "bench"
 subscribe = ["#*"]
 publish = ["*"]
-%s`, http, tables), hubBinary, "serve", "--config", "{config}")
+%s`, name, http, tables), hubBinary, "serve", "--config", "{config}")
 	hub.http = http
 	await("the hub to be ready", func() bool { return strings.Contains(hub.status(), `"ready":true`) })
 	return hub

@@ -1,0 +1,99 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+// across is a way from the publishers of one server to the subscribers of another, or of the same.
+type across struct{ from, to *server }
+
+func (way across) connect(publishers, subscribers int) *load {
+	load := way.to.connectFrom(way.from, publishers, subscribers)
+	// A NATS server confirms a subscription before its neighbour knows of it.
+	time.Sleep(50 * time.Millisecond)
+	return load
+}
+
+func startClusterHub(name string, replicas int, servers ...*server) *server {
+	var addresses []string
+	for _, server := range servers {
+		addresses = append(addresses, server.address)
+	}
+	return startNamedHub(name, fmt.Sprintf("%s[cluster]\nnats = %q\nreplicas = %d\n", keptTable, strings.Join(addresses, ","), replicas))
+}
+
+// startNATSCluster runs servers that have routes to each other.
+func startNATSCluster(size int, lines string) (servers []*server) {
+	var routes []string
+	for range size {
+		routes = append(routes, freeAddress())
+	}
+	for index, route := range routes {
+		servers = append(servers, startNATS(fmt.Sprintf("server_name: n%d\ncluster { name: bench, listen: %q, routes: [nats://%s] }\n%s",
+			index, route, strings.Join(routes, ", nats://"), lines)))
+	}
+	time.Sleep(2 * time.Second) // for the routes
+	return servers
+}
+
+const jetStreamLine = `jetstream { store_dir: "{folder}" }`
+
+func benchCluster() {
+	broker, routed := startNATS(jetStreamLine), startNATSCluster(2, "")
+	first, second := startClusterHub("a", 1, broker), startClusterHub("b", 1, broker)
+	ways := []across{{first, second}, {broker, broker}, {routed[0], routed[1]}}
+	labels := []*server{{name: "two hubs on one NATS"}, {name: "one NATS"}, {name: "two NATS"}}
+	for _, subscribers := range []int{1, 100} {
+		rates := interleave(ways, func(way across) float64 { return way.connect(1, subscribers).flood() })
+		report(fmt.Sprintf("Across hubs, 1 to %d", subscribers), labels, rates, "M deliveries/s", highest)
+	}
+	medians := interleave(ways, func(way across) float64 { return quantile(way.connect(1, 1).oneAtATime(), 0.5) })
+	report("Across hubs, one at a time, median", labels, medians, "µs", lowest)
+	benchClusterKept("one NATS server", first, second)
+	benchClusterMemory()
+	stopAll()
+
+	servers := startNATSCluster(3, jetStreamLine)
+	benchClusterKept("three NATS servers", startClusterHub("a", 3, servers...), startClusterHub("b", 3, servers...))
+}
+
+func benchClusterKept(on string, first, second *server) {
+	rates := interleave([][]*server{{first}, {first, second}}, func(hubs []*server) (sum float64) {
+		rates := make(chan float64)
+		for _, hub := range hubs {
+			go func() { rates <- hub.keep(forARound()) }()
+		}
+		for range hubs {
+			sum += <-rates
+		}
+		return sum
+	})
+	fmt.Printf("| Kept, with `ack`, 64 in flight, on %s | k/s | one hub %.3g, two hubs together %.3g | |\n", on, rates[0], rates[1])
+
+	socket, message := first.dial(), fmt.Sprintf(keptMessage, payload)
+	defer func() { _ = socket.Close() }()
+	logIn(socket)
+	var samples []float64
+	for more := forARound(); more(0); {
+		start := time.Now()
+		exchange(socket, message, `"seq"`)
+		samples = append(samples, time.Since(start).Seconds()*1e3)
+	}
+	fmt.Printf("| Kept, one at a time, median, on %s | ms | %.3g | |\n", on, quantile(samples, 0.5))
+}
+
+// benchClusterMemory uses a fresh hub, and a channel for each subscriber, which is the worst for NATS.
+func benchClusterMemory() {
+	const subscribers = 5000
+	fresh := startNATS(jetStreamLine)
+	hub := startClusterHub("a", 1, fresh)
+	hubBefore, brokerBefore := kibibytes(hub.command.Process.Pid), kibibytes(fresh.command.Process.Pid)
+	for range subscribers {
+		defer hub.connect(0, 1).close()
+	}
+	time.Sleep(500 * time.Millisecond)
+	fmt.Printf("| Memory for each of 5,000 idle subscribers, each on its own channel | KiB | hub %.3g, NATS %.3g | |\n",
+		(kibibytes(hub.command.Process.Pid)-hubBefore)/subscribers, (kibibytes(fresh.command.Process.Pid)-brokerBefore)/subscribers)
+}
