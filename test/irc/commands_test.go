@@ -28,6 +28,15 @@ type scene struct {
 
 func newScene(t *testing.T, networkKeys, tables string) *scene {
 	t.Helper()
+	scene := emptyScene(t)
+	scene.hub = harness.NewHub(t, plugin+network(1, scene.Server, networkKeys)+tables)
+	scene.start()
+	return scene
+}
+
+// emptyScene has only the server.
+func emptyScene(t *testing.T) *scene {
+	t.Helper()
 	scene := &scene{Server: irctest.StartServer(t), t: t}
 	scene.SetScript(func(peer *irctest.Peer, line string) bool {
 		scene.peer.Store(peer)
@@ -38,8 +47,6 @@ func newScene(t *testing.T, networkKeys, tables string) *scene {
 		}
 		return hasKey
 	})
-	scene.hub = harness.NewHub(t, plugin+network(1, scene.Server, networkKeys)+tables)
-	scene.start()
 	return scene
 }
 

@@ -43,8 +43,12 @@ type hub struct {
 func newHub(t *testing.T, tables string) *hub {
 	t.Helper()
 	hub := &hub{t: t, address: harness.FreeAddress(t), webSocketAddress: harness.FreeAddress(t)}
-	hub.Hub = harness.NewHub(t, fmt.Sprintf("[listen.tenthbit]\naddress = %q\nwebsocket_address = %q\n%s\n%s", hub.address, hub.webSocketAddress, tables, people))
+	hub.Hub = harness.NewHub(t, hub.tables(tables))
 	return hub
+}
+
+func (hub *hub) tables(more string) string {
+	return fmt.Sprintf("[listen.tenthbit]\naddress = %q\nwebsocket_address = %q\n%s\n%s", hub.address, hub.webSocketAddress, more, people)
 }
 
 func startHub(t *testing.T, tables string) *hub {
