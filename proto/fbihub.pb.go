@@ -952,7 +952,8 @@ func (x *Reply) GetGap() bool {
 	return false
 }
 
-// Error says why a request was refused. Nothing of the request took effect.
+// Error says why a request was refused. Nothing of the request took effect,
+// except that in a cluster a write that ends in "unavailable" may have, whole.
 type Error struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// One of bad_request, forbidden, not_found, conflict, too_large, too_many

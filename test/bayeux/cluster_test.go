@@ -49,3 +49,16 @@ func TestSeqAcrossHubs(t *testing.T) {
 	fbi.Send(`{"action":"subscribe","channels":["#commits"],"since":1}`)
 	harness.Contains(t, fbi.Await("publish").Line, `"seq":2`, `"data":2`, `"origin":"tester@b"`)
 }
+
+func TestServiceAcrossHubs(t *testing.T) {
+	a, b := startPair(t, "")
+	far, near := a.LoginAs("tester/twin", harness.Secret), b.LoginAs("tester/twin", harness.Secret)
+	client := handshake(t, b, current, named)
+	for _, hub := range []string{"a", "b"} {
+		equal(t, client.send("/service/tester/twin@"+hub, `"id":"`+hub+`","data":1`)[0].Error, "")
+	}
+	near.Publish(near.Await("publish").Origin, "2")
+	equal(t, client.answer(), "b /service/tester/twin@b=2")
+	far.Publish(far.Await("publish").Origin, "3")
+	equal(t, client.answer(), "a /service/tester/twin@a=3")
+}

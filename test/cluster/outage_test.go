@@ -89,3 +89,20 @@ func TestAWipedStoreIsNotWrittenTo(t *testing.T) {
 	refused(t, publisher, "#kept", "unavailable")
 	same(t, len(b.History("#kept")), 0)
 }
+
+func TestASubscriberIsToldOfWhatItsHubCouldNotSee(t *testing.T) {
+	t.Parallel()
+	server := natstest.Start(t, "")
+	hub := harness.StartHubs(t, harness.ClusterTable(server.Address)+keptTable, "a")[0]
+	hub.Login().Publish("#kept", "1")
+	hub.Stop()
+	server.Kill()
+	hub.Launch()
+	hub.WaitHTTP("/healthz")
+	subscriber := hub.Login("#kept")
+	server.Start()
+	harness.Contains(t, subscriber.Expect("error").Line, `"gap"`, "up to 1")
+	hub.WaitHTTP("/readyz")
+	hub.Login().Publish("#kept", "2")
+	same(t, subscriber.Await("publish").Seq, 2)
+}

@@ -1,15 +1,18 @@
 package cluster_test
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nkeys"
 
 	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/test/gitpoll/gittest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 	"github.com/fbihub/fbihub/test/internal/irctest"
 )
@@ -29,7 +32,7 @@ func expectService(t *testing.T, tables string) {
 	hub := harness.StartHubs(t, tables, "a")[0]
 	hub.Login().Publish("#commits", "[]")
 	hub.Stop()
-	same(t, strings.Contains(hub.Log(), password), false)
+	same(t, strings.Contains(hub.Log(), password) || strings.Contains(hub.Log(), "Permissions Violation"), false)
 }
 
 func TestLogins(t *testing.T) {
@@ -92,6 +95,7 @@ func TestConfigMistakes(t *testing.T) {
 	const server = "nats = '127.0.0.1'\n"
 	for keys, cause := range map[string]string{
 		"":                                     "cluster.nats: name a NATS server",
+		"nats = 'h:99999'":                     "server 1 is not a URL",
 		"nats = 4222":                          "cluster.nats: expected",
 		"nats = 'http://u:" + password + "@h'": "server 1 is not a URL",
 		"nats = ['a', 'nats://u:" + password + "/x@h']":                       "server 2 is not a URL",
@@ -106,4 +110,39 @@ func TestConfigMistakes(t *testing.T) {
 	} {
 		expectRefusal(t, harness.NewNamedHub(t, "a", "[cluster]\n"+keys), "check", cause)
 	}
+}
+
+func TestCredentialsFile(t *testing.T) {
+	t.Parallel()
+	issue := func(create func() (nkeys.KeyPair, error), signer nkeys.KeyPair, claims func(public string) jwt.Claims) (key nkeys.KeyPair, public, token string) {
+		key, err := create()
+		harness.Must(t, err)
+		public, _ = key.PublicKey()
+		token, err = claims(public).Encode(cmp.Or(signer, key))
+		harness.Must(t, err)
+		return key, public, token
+	}
+	operator, _, operatorToken := issue(nkeys.CreateOperator, nil, func(public string) jwt.Claims { return jwt.NewOperatorClaims(public) })
+	_, system, systemToken := issue(nkeys.CreateAccount, operator, func(public string) jwt.Claims { return jwt.NewAccountClaims(public) })
+	account, accountName, accountToken := issue(nkeys.CreateAccount, operator, func(public string) jwt.Claims {
+		claims := jwt.NewAccountClaims(public)
+		claims.Limits.DiskStorage = jwt.NoLimit
+		return claims
+	})
+	user, _, userToken := issue(nkeys.CreateUser, account, func(public string) jwt.Claims {
+		// These are the permissions that the manual lists.
+		claims := jwt.NewUserClaims(public)
+		claims.Pub.Allow.Add("fbihub.>", "$JS.API.>", "$KV.fbihub_lane.>", "$KV.fbihub_state.>", "$KV.fbihub_keys.>", "$KV.fbihub_leases.>")
+		claims.Sub.Allow.Add("fbihub.>", "_INBOX.>")
+		return claims
+	})
+	seed, _ := user.Seed()
+	credentials, err := jwt.FormatUserConfig(userToken, seed)
+	harness.Must(t, err)
+	path := filepath.Join(t.TempDir(), "hub.creds")
+	harness.WriteFile(t, path, string(credentials))
+
+	server := natstest.Start(t, fmt.Sprintf("operator: %q\nsystem_account: %s\nresolver: MEMORY\nresolver_preload { %[2]s: %q, %s: %q }",
+		operatorToken, system, systemToken, accountName, accountToken))
+	expectService(t, harness.ClusterTable(server.Address)+fmt.Sprintf("credentials_file = %q\n", path)+hookTable+gittest.Tables(gittest.New(t).Path))
 }

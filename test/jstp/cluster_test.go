@@ -49,3 +49,19 @@ func TestAnswersAcrossHubs(t *testing.T) {
 	harness.SameJSON(t, client.expect("ANSWER", `[200,"id","x"]`).Body, `"hi"`)
 	bystander.quiet()
 }
+
+func TestComponentsAcrossHubs(t *testing.T) {
+	a, b := startPair(t, "[listen.forst]\n")
+	fbi, client := a.LoginAs(harness.Account+"/far", harness.Secret), b.dial()
+	client.send("POST", `["$to","tester","far@a"]`, `"body":1`)
+	client.quiet()
+	fbi.Publish(fbi.Await("publish").Origin, "2")
+	harness.Contains(t, client.next().line, `"origin":"tester/far@a"`, `"body":2`)
+	for _, name := range []string{`"tester","far"`, `"nobody@a"`, `"tester","far@nowhere"`} {
+		client.send("POST", `["$to",`+name+`]`, `"body":1`)
+		client.refused(404)
+	}
+	// The chat takes only replies, and its refusal has to find the way back.
+	client.send("POST", `["$to","chat@a"]`, `"token":["t"],"body":1`)
+	harness.SameJSON(t, client.refused(400).Token, `["t"]`)
+}

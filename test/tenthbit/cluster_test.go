@@ -57,3 +57,17 @@ func TestPeopleAcrossHubs(t *testing.T) {
 	ann.expect("disconnect", `"sr":"cleo"`)
 	a.guest("cleo")
 }
+
+// Clients list users by name, so the one from before the restart has to leave before its namesake joins.
+func TestANameOutlivesARestartAcrossHubs(t *testing.T) {
+	_, b, ann, bob := startPair(t)
+	bob.relay(ann, "disconnect", "", `"message":"bye"`)
+	b.guest("cleo")
+	ann.expect("join")
+	b.Kill()
+	b.Start()
+	b.guest("cleo")
+	ann.expect("leave", `"sr":"cleo"`)
+	ann.expect("join", `"sr":"cleo"`)
+	ann.do("find", "", `"type":"client","name":"cleo"`).expect("find", `"id":"cleo"`)
+}

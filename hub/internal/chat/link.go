@@ -69,7 +69,8 @@ func (link *link) restore(room *room, relayed *relayed) *Event {
 }
 
 type goodbye struct {
-	Session string `json:"session"` // its key in the store, since its id is a secret
+	Session string `json:"session"`        // its key in the store, since its id is a secret
+	User    ID     `json:"user,omitempty"` // if it is known
 	Reason  string `json:"reason"`
 }
 
@@ -78,7 +79,7 @@ func (chat *Chat) openLink(others *mesh.Mesh) {
 	link.ledger.version, link.ledger.entries = rand.Uint64(), map[seat]presence{}
 	chat.link, chat.mask, chat.salt = link, saltMask, rand.Uint64N(saltMask)|1
 	handle(link, presenceKind, link.takeNews)
-	handle(link, goodbyeKind, func(_ string, goodbye goodbye) { chat.sendAway(goodbye.Session, goodbye.Reason) })
+	handle(link, goodbyeKind, func(_ string, goodbye goodbye) { chat.sendAway(goodbye) })
 	handle(link, eventKind, func(_ string, relayed relayed) {
 		if room := chat.room(relayed.Channel); room != nil && relayed.Event != nil {
 			room.mutex.Lock()
@@ -90,6 +91,8 @@ func (chat *Chat) openLink(others *mesh.Mesh) {
 		link.sendAll(hub)
 		return nil
 	})
+	// The others may still list the people that this hub had before a crash.
+	link.send(mesh.Everyone, presenceKind, news{Version: link.ledger.version, Whole: true})
 	others.Send(mesh.Everyone, resendKind, nil)
 }
 
@@ -202,9 +205,10 @@ func (chat *Chat) spread(room *room, event *Event, except *Client) {
 }
 
 // sayGoodbye sends a session's connections away on every hub.
-func (chat *Chat) sayGoodbye(session ID, reason string) {
-	chat.sendAway(sessionKey(session), reason)
+func (chat *Chat) sayGoodbye(session, user ID, reason string) {
+	message := goodbye{sessionKey(session), user, reason}
+	chat.sendAway(message)
 	if chat.link != nil {
-		chat.link.send(mesh.Everyone, goodbyeKind, goodbye{sessionKey(session), reason})
+		chat.link.send(mesh.Everyone, goodbyeKind, message)
 	}
 }

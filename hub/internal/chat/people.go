@@ -141,6 +141,11 @@ func (chat *Chat) unname(person *person) {
 	}
 }
 
+// IsOtherHub reports whether a server is another hub of the cluster, whose users are this one's too.
+func (chat *Chat) IsOtherHub(server string) bool {
+	return chat.link != nil && slices.ContainsFunc(chat.link.mesh.Hubs(), func(hub string) bool { return names.Fold(hub) == names.Fold(server) })
+}
+
 // FindUser looks among those who are connected.
 func (chat *Chat) FindUser(name string) (User, bool) {
 	chat.link.catchUp()

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -95,13 +96,18 @@ func (room *room) tell(event *Event, except *Client) {
 
 func (chat *Chat) loadRooms() error {
 	return each(chat, "room/", "", func(_ string, record roomRecord) bool {
-		chat.adopt(record, true)
+		// The page may be older than a change that has been made since.
+		if room := chat.adopt(record, false); !reflect.DeepEqual(*room.record.Load(), record) {
+			room.mutex.Lock()
+			defer room.mutex.Unlock()
+			_, _ = chat.refresh(room) // the next sweep does so again
+		}
 		return true
 	})
 }
 
-// adopt takes in a room that is stored or that another hub has, and its record too if that is known to be whole.
-func (chat *Chat) adopt(record roomRecord, isWhole bool) *room {
+// adopt takes in a room that is stored or that another hub has, and its record too if that is news.
+func (chat *Chat) adopt(record roomRecord, isNews bool) *room {
 	chat.mutex.Lock()
 	room, known := chat.rooms[names.Fold(record.Channel)]
 	if !known {
@@ -109,7 +115,7 @@ func (chat *Chat) adopt(record roomRecord, isWhole bool) *room {
 		chat.rooms[room.folded] = room
 	}
 	chat.mutex.Unlock()
-	if isWhole || !known {
+	if isNews || !known {
 		room.mutex.Lock()
 		defer room.mutex.Unlock()
 		if room.record.Store(&record); !room.gone {

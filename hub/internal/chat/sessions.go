@@ -106,7 +106,7 @@ func (client *Client) switchTo(account, voucher, reason string, done func()) err
 		return err
 	}
 	done()
-	client.chat.sayGoodbye(client.stored, reason)
+	client.chat.sayGoodbye(client.stored, client.User().ID, reason)
 	return nil
 }
 
@@ -123,18 +123,22 @@ func (chat *Chat) OpenSession(session *router.Session) (ID, error) {
 // CloseSession forgets a session and sends its connections away.
 func (chat *Chat) CloseSession(id ID) error {
 	err := chat.commit(remove(sessionKey(id)))
-	chat.sayGoodbye(id, "logout")
+	chat.sayGoodbye(id, 0, "logout")
 	return err
 }
 
-// sendAway ends this hub's connections of the session that has a key.
-func (chat *Chat) sendAway(key, reason string) {
+// sendAway ends this hub's connections of a session.
+func (chat *Chat) sendAway(goodbye goodbye) {
 	chat.mutex.Lock()
 	defer chat.mutex.Unlock()
-	for _, person := range chat.people {
+	people := chat.people
+	if known := people[goodbye.User]; known != nil {
+		people = map[ID]*person{goodbye.User: known}
+	}
+	for _, person := range people {
 		for client := range person.clients {
-			if client.storedKey == key {
-				client.peer.Goodbye(reason)
+			if client.storedKey == goodbye.Session {
+				client.peer.Goodbye(goodbye.Reason)
 			}
 		}
 	}

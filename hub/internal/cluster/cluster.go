@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/cluster/jetstore"
 	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
@@ -73,6 +74,11 @@ func (member *Member) Acquire(ctx context.Context, plugin string, waiting func(h
 		}
 		if member.Settle() != nil {
 			lease.Release()
+			waiting("")
+			select {
+			case <-ctx.Done():
+			case <-time.After(time.Second):
+			}
 			continue
 		}
 		subject := relay.PluginSubject(plugin)

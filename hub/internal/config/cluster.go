@@ -7,6 +7,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/fbihub/fbihub/internal/settings"
@@ -87,7 +88,7 @@ func (checker *checker) natsURLs(cluster *Cluster) {
 			text = "nats://" + text
 		}
 		server, err := url.Parse(text)
-		if err != nil || !slices.Contains([]string{"nats", "tls"}, server.Scheme) || server.Hostname() == "" || isNumber(server.Host) ||
+		if err != nil || !isPort(cmp.Or(server.Port(), "4222")) || !slices.Contains([]string{"nats", "tls"}, server.Scheme) || server.Hostname() == "" || isNumber(server.Host) ||
 			strings.Trim(server.Path, "/")+server.RawQuery+server.Fragment != "" {
 			checker.fail("cluster.nats", `server %d is not a URL such as "nats://127.0.0.1:4222" or "tls://nats.example.org"`, len(urls)+1)
 			return
@@ -98,6 +99,11 @@ func (checker *checker) natsURLs(cluster *Cluster) {
 	if cluster.NATS = urls; len(urls) == 0 {
 		checker.fail("cluster.nats", `name a NATS server, such as "nats://127.0.0.1:4222", or remove the [cluster] table`)
 	}
+}
+
+func isPort(text string) bool {
+	_, err := strconv.ParseUint(text, 10, 16)
+	return err == nil
 }
 
 // file makes a path absolute, and reports whether it is given and there. It quotes none, since that may be a pasted secret.

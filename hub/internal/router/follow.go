@@ -90,14 +90,20 @@ func (router *Router) skip(channel *channel, seq uint64) bool {
 	channel.order.Lock()
 	defer channel.order.Unlock()
 	channel.mutex.Lock()
-	defer channel.mutex.Unlock()
-	if !channel.known {
+	isFirst := !channel.known
+	if isFirst {
 		channel.known, channel.first = true, seq
-		channel.moveHead(seq)
-	} else if !watched && len(channel.subscribers) == 0 {
+	}
+	if isFirst || (!watched && len(channel.subscribers) == 0) {
 		channel.moveHead(seq)
 	}
-	return channel.head >= seq
+	isThere := channel.head >= seq
+	channel.mutex.Unlock()
+	if isFirst && seq > 0 {
+		gap := Errorf(Gap, "events of %s up to %d may have been missed, since the store was out of reach", channel.key, seq)
+		channel.notify(Notice{Kind: Refused, Origin: router.origin, Error: gap}, nil)
+	}
+	return isThere
 }
 
 func (router *Router) deliverMissed(channel *channel, page Page) <-chan struct{} {

@@ -51,9 +51,12 @@ func (router *Router) keptUnder(pattern Pattern) (found []*channel) {
 
 // attractWishes is attract for those that are likely to be granted.
 func (session *Session) attractWishes(wishes []Wish) (release func()) {
+	if session.router.link == nil {
+		return func() {}
+	}
 	var patterns []Pattern
 	for _, wish := range wishes {
-		if key := names.Fold(wish.Channel); session.attracts(key) && session.mayRead(wish.Channel, key) == nil {
+		if key := names.Fold(wish.Channel); len(patterns) < session.subscriptionLimit() && session.attracts(key) && session.mayRead(wish.Channel, key) == nil {
 			patterns = append(patterns, literal(key))
 		}
 	}

@@ -47,10 +47,13 @@ func Bare(name string) string {
 // Qualify returns the name by which other hubs know a hub's component.
 func Qualify(name, hub string) string { return name + "@" + hub }
 
-// SameComponent reports whether two folded names can mean one component, since either may leave out its hub.
-func SameComponent(one, other string) bool {
-	return one == other || Bare(one) == other || one == Bare(other)
+// Local returns a component's name, folded, without its hub if that is this one.
+func (router *Router) Local(name string) string {
+	return strings.TrimSuffix(names.Fold(name), Qualify("", names.Fold(router.origin[1:])))
 }
+
+// IsLinked reports whether the hub is one of a cluster. On its own, an @ in a component's name is a character to escape.
+func (router *Router) IsLinked() bool { return router.link != nil }
 
 // Receive delivers a channel's events from another hub. It never waits, since
 // their publisher would not feel it, and all other channels would.

@@ -104,17 +104,23 @@ func (session *Session) admit(name, key string) error {
 
 // checkRoom needs the gate.
 func (session *Session) checkRoom(name string) error {
-	limit := session.router.Limits().Subscriptions
 	if session.IsGuest() {
 		if err := session.pace(false); err != nil {
 			return err
 		}
-		limit = min(limit, guestSubscriptions)
 	}
-	if len(session.subscriptions)+session.wildcards >= limit {
+	if limit := session.subscriptionLimit(); len(session.subscriptions)+session.wildcards >= limit {
 		return Errorf(TooMany, "cannot subscribe to %s: the limit is %d channels", name, limit)
 	}
 	return nil
+}
+
+func (session *Session) subscriptionLimit() int {
+	limit := session.router.Limits().Subscriptions
+	if session.IsGuest() {
+		return min(limit, guestSubscriptions)
+	}
+	return limit
 }
 
 func (session *Session) mayRead(name, key string) error {

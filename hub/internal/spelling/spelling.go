@@ -58,6 +58,14 @@ func In(segment string) string {
 	return written.String()
 }
 
+// CutHub takes "@hub" off a component's name as a protocol has it, before In would escape the @.
+func CutHub(text string) (name, suffix string) {
+	if at := strings.LastIndexByte(text, '@'); at > strings.LastIndexByte(text, '/')+1 {
+		return text[:at], "@" + In(text[at+1:])
+	}
+	return text, ""
+}
+
 // Unreserve escapes the first letter of a segment that would land on something reserved.
 func Unreserve(segment string) string {
 	var written strings.Builder

@@ -58,7 +58,7 @@ func (plugin *plugin) standBy(ctx context.Context) bool {
 	plugin.lease.giveUp()
 	shown := ""
 	held, release, err := plugin.supervisor.leases.Acquire(ctx, plugin.spec.Name, func(holder string) {
-		detail := "its lease cannot be reached"
+		detail := "the cluster's store is unavailable"
 		if holder != "" {
 			detail = "it runs on " + printable(holder)
 		}

@@ -120,6 +120,10 @@ func (store *Store) propose(ctx context.Context, last *mark, plan *plan, clock c
 	for _, run := range plan.runs {
 		next.Heads = next.Heads.with(run.stream, run.end(), recentHeads)
 	}
+	// Every commit reads these two, so they never drop out.
+	for _, stream := range store.provenStreams() {
+		next.Heads = next.Heads.with(stream, next.Heads.get(stream), recentHeads)
+	}
 	if len(next.plan) > store.connection.Chunk() {
 		if last.Holder != store.instance {
 			return nil, errOvertaken // parts need a claim

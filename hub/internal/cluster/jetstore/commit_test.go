@@ -1,6 +1,7 @@
 package jetstore
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strconv"
@@ -129,4 +130,38 @@ func TestAHubThatWakesUpLateChangesNothing(t *testing.T) {
 	storetest.Must(t, slow.execute(t.Context(), made.plan))
 	storetest.Equal(t, storetest.Payloads(t, other, 0, 10), "2 3")
 	storetest.Equal(t, string(storetest.Get(t, other, "a").Value), "newer")
+}
+
+// A deposed leader lacks the last commits. Here they are made up, so that the one server lacks them.
+func TestACommitDoesNotBelieveAServerThatIsBehind(t *testing.T) {
+	t.Parallel()
+	store := open(t, newCluster(natstest.Start(t, "")), "a")
+	storetest.Commit(t, store, storetest.State(storetest.Change("a", "1", router.Always, 0)))
+	version := storetest.Get(t, store, "a").Version
+	prefetch := func(floors recents, write *router.Write) error {
+		ctx, cancel := context.WithTimeout(t.Context(), patience)
+		defer cancel()
+		return newView(ctx, store, floors).prefetch([]*router.Write{write})
+	}
+	keyed, conditional := &router.Write{Channel: "#live", Key: "key"}, storetest.State(storetest.Change("a", "2", router.IfVersion, version))
+	storetest.Must(t, errors.Join(prefetch(nil, keyed), prefetch(nil, conditional)))
+	storetest.Equal(t, prefetch(recents{}.with(store.bucket(keysBucket), 1, recentHeads), keyed) != nil, true)
+
+	_, err := store.swap(t.Context(), store.replaced(version), 0, nil)
+	storetest.Must(t, err)
+	storetest.Equal(t, prefetch(nil, conditional) != nil, true)
+
+	storetest.Commit(t, store, storetest.Event("1", ""))
+	storetest.Equal(t, errors.Is(store.checkRemoved(t.Context(), storetest.Channel, 2), errPartGone), true)
+}
+
+func TestAShorterKeepMakesRoomInAFullStore(t *testing.T) {
+	t.Parallel()
+	store := open(t, newCluster(natstest.Start(t, "jetstream { max_file_store: 1MB }")), "a")
+	write := func() error {
+		return (<-storetest.Submit(store, storetest.Event(strings.Repeat("1", 100_000), ""))).Err
+	}
+	testkit.Eventually(t, "the store to fill", func() bool { return write() != nil })
+	storetest.Must(t, store.SetRetention(map[string]router.Kept{storetest.Channel: {Keep: time.Second}}))
+	testkit.Eventually(t, "room", func() bool { return write() == nil })
 }

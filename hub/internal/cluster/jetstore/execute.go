@@ -1,9 +1,9 @@
 package jetstore
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/nats-io/nats.go"
@@ -39,11 +39,11 @@ func (store *Store) write(ctx context.Context, run *run) error {
 		err := store.try(ctx, func(ctx context.Context) (err error) {
 			// A refusal is no proof, since it counts writes that a leader has yet to replicate.
 			if inDoubt {
-				if reached, err = store.lastSequence(ctx, run.stream); err != nil {
+				last, err := store.lastSequence(ctx, run.stream)
+				if err = cmp.Or(err, checkReached(run.stream, last, reached)); err != nil {
 					return err
-				} else if reached < run.after {
-					return fmt.Errorf("%w: %s ends at %d, before %d", errBehind, run.stream, reached, run.after)
 				}
+				reached = last
 			}
 			inDoubt = true
 			if reached, err = store.writeWindow(ctx, run, reached); isWrongSequence(err) {
@@ -63,7 +63,7 @@ func (store *Store) writeWindow(ctx context.Context, run *run, reached uint64) (
 	var receipts []jetstream.PubAckFuture
 	for after, size := reached, 0; after < run.end() && len(receipts) < windowMessages && size < windowBytes; after++ {
 		message := run.messages[after-run.after]
-		receipt, err := store.jetStream.PublishMsgAsync(&nats.Msg{Subject: message.subject, Header: message.parts.header(), Data: message.data},
+		receipt, err := store.jetStream.PublishMsgAsync(&nats.Msg{Subject: message.subject, Header: message.header(), Data: message.data},
 			jetstream.WithExpectLastSequence(after), jetstream.WithRetryAttempts(0))
 		if err != nil {
 			return reached, err

@@ -48,13 +48,16 @@ func TestFormat1IsStillRead(t *testing.T) {
 	write("$KV.old_state.=.3", "", "ge")
 	write("$KV.old_state.=c3RhdGUvb3du.large", "2 2", "")
 	write("$KV.old_state.=c3RhdGUvb3du.doomed", "", "x")
-	const plan = "\x01" + "\x21old_history_" + kept + "\x02\x00\x01" + "\x21old.history." + kept + "\x0c" + moment + "\x00\x00\x003\x00\x00" +
+	const plan = "\x01" + "\x21old_history_" + kept + "\x02\x00\x01" + "\x21old.history." + kept + "\x0c" + moment + "\x00\x00\x003\x00\x00\x00" +
 		"\x01" + "\x0cKV_old_state\x05"
-	write("$KV.old_lane.mark", "", `{"format":1,"epoch":"OLD","holder":"gone","planned":true}`+"\n"+plan)
+	write("$KV.old_lane.mark", "", `{"format":1,"epoch":"OLD","heads":["qC4T6DCe 5"],"holder":"gone","planned":true}`+"\n"+plan)
 
 	store, err := Open(cluster, "a", map[string]router.Kept{"#kept": {Keep: 200 * 365 * 24 * time.Hour}}, nil)
 	storetest.Must(t, err)
 	storetest.Equal(t, store.Epoch(), "OLD")
+	found, err := store.readMark(t.Context())
+	storetest.Must(t, err)
+	storetest.Equal(t, found.Heads.get("KV_old_state"), 5)
 	storetest.Equal(t, storetest.Commit(t, store, storetest.Event("4", "key")), router.Receipt{Duplicate: true})
 	page, err := store.Read("#kept", 0, 1)
 	storetest.Must(t, err)

@@ -3,8 +3,11 @@ package jetstore
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -73,7 +76,7 @@ func (store *Store) fetchRecord(ctx context.Context, channel string, seq uint64)
 func (store *Store) Read(channel string, after uint64, limit int) ([]router.Event, error) {
 	return operate(store, func(ctx context.Context) ([]router.Event, error) {
 		for {
-			// The event has just been redacted, or has expired.
+			// The event has just been redacted or has expired, or the answer came from a server that is behind.
 			if page, err := store.read(ctx, channel, after, limit); !errors.Is(err, errPartGone) || sleep(ctx, retryDelay) != nil {
 				return page, err
 			}
@@ -100,6 +103,9 @@ func (store *Store) read(ctx context.Context, channel string, after uint64, limi
 			if after++; len(page) > 0 && (message.seq == 0 || message.parts.count > 0 || size+len(message.data) > commit.PageBytes) {
 				return page, nil
 			} else if message.seq == 0 {
+				if err := store.checkRemoved(ctx, channel, after); err != nil {
+					return nil, err
+				}
 				continue
 			}
 			event, err := store.decode(ctx, channel, after, &message)
@@ -110,6 +116,17 @@ func (store *Store) read(ctx context.Context, channel string, after uint64, limi
 		}
 	}
 	return page, nil
+}
+
+// checkRemoved keeps a server that is behind from passing an event off as expired.
+func (store *Store) checkRemoved(ctx context.Context, channel string, seq uint64) error {
+	return store.tryStream(ctx, store.history(channel).stream, func(ctx context.Context, stream jetstream.Stream) error {
+		info, err := stream.Info(ctx, jetstream.WithDeletedDetails(true))
+		if err == nil && seq >= info.State.FirstSeq && !slices.Contains(info.State.Deleted, seq) {
+			return &refusal{errPartGone}
+		}
+		return err
+	})
 }
 
 func (store *Store) decode(ctx context.Context, channel string, seq uint64, message *stored) (router.Event, error) {

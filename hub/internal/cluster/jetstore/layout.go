@@ -8,7 +8,8 @@
 //	bucket state    SPACE.KEY, the key cut at its first three slashes: a value, whose revision is its version
 //	                =.REVISION: a part of a large value
 //	bucket keys     CHANNEL.HASH: when a dedupe key came, in big-endian Unix nanoseconds
-//	bucket leases   PLUGIN: its holder, or nothing
+//	                replaced.REVISION: nothing (see layout.replaced)
+//	bucket leases   PLUGIN: the holder's instance, its write before this one, and its name; or nothing
 //	history_CHANNEL a record (see commit.EncodeRecord) at each seq, whose origin is name@hub
 //	annex_CHANNEL   part: a part of a large record; SEQ: the record that replaces a redacted one
 //
@@ -92,6 +93,11 @@ func stateKey(subject string) string {
 
 func (layout layout) dedupeKey(channel string, key commit.Hash) place {
 	return layout.key(keysBucket, fmt.Sprintf("%s.%x", channelID(channel), key))
+}
+
+// replaced exists once a conditional write has replaced a version of the state.
+func (layout layout) replaced(version uint64) place {
+	return layout.key(keysBucket, fmt.Sprint("replaced.", version))
 }
 
 func (layout layout) history(channel string) place {

@@ -14,8 +14,9 @@ import (
 const (
 	// holdPatience is how long a hub may hold the lane before others take it for dead, which is safe if it is not.
 	holdPatience = time.Second
-	recentHeads  = 16
-	recentHubs   = 64
+	// These keep a mark within the lowest max_payload.
+	recentHeads = 200
+	recentHubs  = 64
 )
 
 var errNoMark = errors.New("the cluster's store is empty")
@@ -43,31 +44,6 @@ type mark struct {
 	revision uint64
 }
 
-// recents is a number for each of some names, newest first. It is never edited.
-type recents []recent
-
-type recent struct {
-	Name   string `json:"name"`
-	Number uint64 `json:"number"`
-}
-
-func (list recents) get(name string) uint64 {
-	if index := slices.IndexFunc(list, func(entry recent) bool { return entry.Name == name }); index >= 0 {
-		return list[index].Number
-	}
-	return 0
-}
-
-func (list recents) with(name string, number uint64, limit int) recents {
-	next := recents{{name, number}}
-	for _, entry := range list {
-		if entry.Name != name && len(next) < limit {
-			next = append(next, entry)
-		}
-	}
-	return next
-}
-
 func (last *mark) patience() time.Duration { return holdPatience + last.Work }
 
 // freed is the mark without its holder and plan.
@@ -86,7 +62,7 @@ func (store *Store) parseMark(revision uint64, value []byte) (*mark, error) {
 	case store.Epoch() != "" && (found.Epoch != store.Epoch() || found.Importing):
 		return nil, errReplaced
 	}
-	store.noteRevision(revision)
+	store.note(found)
 	return found, nil
 }
 
@@ -105,7 +81,12 @@ func (store *Store) readMark(ctx context.Context) (*mark, error) {
 	return found, err
 }
 
-func (store *Store) noteRevision(revision uint64) {
+// note remembers how far the store has come, to tell an answer that is behind.
+func (store *Store) note(seen *mark) {
+	revision := seen.revision
+	if !seen.Planned && revision >= store.revision.Load() {
+		store.heads.Store(&seen.Heads)
+	}
 	for known := store.revision.Load(); known < revision && !store.revision.CompareAndSwap(known, revision); {
 		known = store.revision.Load()
 	}
@@ -117,6 +98,6 @@ func (store *Store) replaceMark(ctx context.Context, last *mark, next mark) (_ *
 	if next.revision, err = store.swap(ctx, store.mark(), last.revision, slices.Concat(line, []byte("\n"), next.plan)); err != nil {
 		return nil, err
 	}
-	store.noteRevision(next.revision)
+	store.note(&next)
 	return &next, nil
 }

@@ -10,7 +10,10 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
-const partsHeader = "Fbihub-Parts"
+const (
+	partsHeader     = "Fbihub-Parts"
+	operationHeader = "KV-Operation"
+)
 
 var (
 	errOvertaken = errors.New("another write came first")
@@ -23,16 +26,21 @@ type stored struct {
 	subject string
 	data    []byte // empty until load is called, if it has parts
 	parts   parts
+	// deleted marks a key as gone, until the message is removed too.
+	deleted bool
 }
 
 // parts is a run of messages that hold the data of a large one.
 type parts struct{ first, count uint64 }
 
-func (parts parts) header() nats.Header {
-	if parts.count == 0 {
-		return nil
+func (message *stored) header() nats.Header {
+	switch {
+	case message.deleted:
+		return nats.Header{operationHeader: {"DEL"}}
+	case message.parts.count > 0:
+		return nats.Header{partsHeader: {fmt.Sprint(message.parts.first, " ", message.parts.count)}}
 	}
-	return nats.Header{partsHeader: {fmt.Sprint(parts.first, " ", parts.count)}}
+	return nil
 }
 
 func (store *Store) fetch(ctx context.Context, name string, get func(context.Context, jetstream.Stream) (*jetstream.RawStreamMsg, error)) (found stored, _ error) {
@@ -43,7 +51,7 @@ func (store *Store) fetch(ctx context.Context, name string, get func(context.Con
 		} else if err != nil {
 			return err
 		}
-		found = stored{seq: message.Sequence, subject: message.Subject, data: message.Data}
+		found = stored{seq: message.Sequence, subject: message.Subject, data: message.Data, deleted: message.Header.Get(operationHeader) != ""}
 		if header := message.Header.Get(partsHeader); header != "" {
 			const most = 1 << 20
 			if _, err := fmt.Sscan(header, &found.parts.first, &found.parts.count); err != nil || found.parts.count > most {

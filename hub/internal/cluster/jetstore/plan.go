@@ -38,15 +38,13 @@ func (plan *plan) encode() []byte {
 		}
 		return buffer
 	}
+	flag := map[bool]uint64{true: 1}
 	buffer := numbers(nil, uint64(len(plan.runs)))
 	for _, run := range plan.runs {
-		var early uint64
-		if run.early {
-			early = 1
-		}
-		buffer = numbers(mesh.AppendField(buffer, run.stream), run.after, early, uint64(len(run.messages)))
+		buffer = numbers(mesh.AppendField(buffer, run.stream), run.after, flag[run.early], uint64(len(run.messages)))
 		for _, message := range run.messages {
-			buffer = numbers(mesh.AppendField(mesh.AppendField(buffer, message.subject), message.data), message.parts.first, message.parts.count)
+			buffer = mesh.AppendField(mesh.AppendField(buffer, message.subject), message.data)
+			buffer = numbers(buffer, message.parts.first, message.parts.count, flag[message.deleted])
 		}
 	}
 	buffer = numbers(buffer, uint64(len(plan.removals)))
@@ -66,7 +64,9 @@ func decodePlan(encoded []byte) (*plan, error) {
 	list(func() {
 		run := &run{stream: string(reader.Field()), after: reader.Number(), early: reader.Number() == 1}
 		list(func() {
-			run.messages = append(run.messages, stored{subject: string(reader.Field()), data: reader.Field(), parts: parts{reader.Number(), reader.Number()}})
+			run.messages = append(run.messages, stored{
+				subject: string(reader.Field()), data: reader.Field(), parts: parts{reader.Number(), reader.Number()}, deleted: reader.Number() == 1,
+			})
 		})
 		plan.runs = append(plan.runs, run)
 	})

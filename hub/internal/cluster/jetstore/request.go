@@ -74,7 +74,6 @@ func (store *Store) try(ctx context.Context, request func(context.Context) error
 	}
 }
 
-// stream returns a handle that is only read, since the library's own refresh is not safe beside other calls.
 func (store *Store) stream(ctx context.Context, name string) (jetstream.Stream, error) {
 	if handle, found := store.handles.Load(name); found {
 		return handle.(jetstream.Stream), nil
@@ -104,12 +103,21 @@ func (store *Store) lookUp(ctx context.Context, name string) (info *jetstream.St
 		if err == nil {
 			info = stream.CachedInfo()
 			store.handles.LoadOrStore(name, stream)
+			if heads := store.heads.Load(); heads != nil {
+				return checkReached(name, info.State.LastSeq, heads.get(name))
+			}
 		} else if _, known := store.handles.Load(name); !known && isMissingStream(err) {
 			return nil
 		}
 		return err
 	})
-	return info, err
+	if isMissingStream(err) || errors.Is(err, errBehind) {
+		store.suspects.Store(name, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return info, nil
 }
 
 // lastSequence is for a stream that must exist.

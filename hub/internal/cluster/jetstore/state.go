@@ -19,7 +19,9 @@ func entryOf(key string, message stored) router.Entry {
 func (store *Store) fetchValue(ctx context.Context, key place) (stored, error) {
 	for {
 		message, err := store.fetchLast(ctx, key)
-		if err == nil {
+		if message.deleted {
+			return stored{}, nil
+		} else if err == nil {
 			err = store.load(ctx, key.stream, &message)
 		}
 		// The value has just been replaced.

@@ -26,11 +26,13 @@ type Store struct {
 	connection *broker.Connection
 	jetStream  jetstream.JetStream
 	handles    sync.Map // a stream's name to its jetstream.Stream
+	suspects   sync.Map // the names of those that were missing or too short
 	channels   channels
 	indexes    indexes
 
-	epoch    atomic.Pointer[string] // nil until the hub has joined
-	revision atomic.Uint64          // of the newest mark that it has seen
+	epoch    atomic.Pointer[string]  // nil until the hub has joined
+	revision atomic.Uint64           // of the newest mark that it has seen
+	heads    atomic.Pointer[recents] // of a recent one whose plan was done
 	health   atomic.Pointer[trouble]
 
 	queue     *commit.Queue

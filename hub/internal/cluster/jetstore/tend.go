@@ -12,6 +12,8 @@ const (
 	tendInterval = 500 * time.Millisecond
 	// hopelessAfter is longer than an election. From then on callers are refused without a wait.
 	hopelessAfter = 15 * time.Second
+	// doubtLimit is longer than a leader that is cut off takes to step down.
+	doubtLimit = 45 * time.Second
 )
 
 var errReplaced = refuse("NATS has lost or replaced data that this hub has seen; restart every hub")
@@ -85,36 +87,56 @@ func (store *Store) examine(watch *watch) error {
 	ctx, cancel := context.WithTimeout(store.life, attemptTimeout)
 	defer cancel()
 	found, err := store.readMark(ctx)
-	if err == nil && found.revision > watch.revision {
-		watch.revision, watch.since, watch.doubted = found.revision, time.Now(), time.Time{}
-	}
-	if err == nil && found.Planned && time.Since(watch.since) > found.patience() {
-		finishing, cancel := context.WithTimeout(store.life, patience+found.patience())
-		defer cancel()
-		_, err = store.takeOver(finishing, found)
-		if errors.Is(err, errBehind) && watch.hasLongDoubted() {
-			slog.Error("NATS has lost the end of a stream, so a commit that followed it is given up", "error", err)
-			next := found.freed()
-			next.Heads = nil
-			_, err = store.replaceMark(finishing, found, next)
-			return cmp.Or(ignoreOvertaken(err), errReplaced)
+	if err == nil {
+		if found.revision > watch.revision {
+			watch.revision, watch.since = found.revision, time.Now()
 		}
-		return ignoreOvertaken(err)
+		// Retention comes first, since a shorter one may make the room that a commit is waiting for.
+		err = cmp.Or(store.retainIfDue(), store.checkStreams(found, time.Since(watch.since)))
 	}
-	if errors.Is(err, errBehind) || errors.Is(err, errNoMark) || isMissingStream(err) {
-		if watch.hasLongDoubted() {
-			return errReplaced
-		}
-	} else if err == nil {
+	if !errors.Is(err, errBehind) && !errors.Is(err, errNoMark) && !isMissingStream(err) {
 		watch.doubted = time.Time{}
-		err = store.retainIfDue()
+		return err
 	}
-	return err
+	if watch.doubted = cmp.Or(watch.doubted, time.Now()); time.Since(watch.doubted) < doubtLimit {
+		return err
+	}
+	slog.Error("NATS has lost data", "error", err)
+	if found != nil {
+		// What the mark says of the streams no longer holds, and would stop the hubs after their restart too.
+		next := found.freed()
+		next.Heads = nil
+		ctx, cancel := context.WithTimeout(store.life, attemptTimeout)
+		defer cancel()
+		_, _ = store.replaceMark(ctx, found, next)
+	}
+	return errReplaced
 }
 
-func (watch *watch) hasLongDoubted() bool {
-	if watch.doubted.IsZero() {
-		watch.doubted = time.Now()
+// checkStreams finishes a plan that has stood for too long, or else sees whether the streams hold what the mark says.
+func (store *Store) checkStreams(last *mark, age time.Duration) error {
+	if last.Planned && age > last.patience() {
+		ctx, cancel := context.WithTimeout(store.life, patience+last.patience())
+		defer cancel()
+		_, err := store.takeOver(ctx, last)
+		return ignoreOvertaken(err)
 	}
-	return time.Since(watch.doubted) > hopelessAfter
+	ctx, cancel := context.WithTimeout(store.life, attemptTimeout)
+	defer cancel()
+	streams := store.provenStreams()
+	for name := range store.suspects.Range {
+		streams = append(streams, name.(string))
+	}
+	return each(ctx, streams, func(ctx context.Context, name string) error {
+		reached, err := store.lastSequence(ctx, name)
+		if err != nil {
+			return err
+		}
+		if err = checkReached(name, reached, last.Heads.get(name)); last.Planned {
+			return nil
+		} else if err == nil {
+			store.suspects.Delete(name)
+		}
+		return err
+	})
 }

@@ -80,10 +80,14 @@ func (tx *transaction) Set(change router.Change) error {
 	key := tx.store.state(change.Space, change.Key)
 	former := tx.current(key)
 	tx.remove(key.stream, former.parts)
+	if change.Condition == router.IfVersion && former.seq != 0 {
+		tx.add(tx.store.replaced(former.seq), stored{})
+	}
 	if !change.Delete {
 		tx.written[key] = tx.put(key, change.Value, func(seq uint64) place { return tx.store.key(stateBucket, fmt.Sprint("=.", seq)) })
 	} else if former.seq != 0 {
-		tx.remove(key.stream, parts{former.seq, 1})
+		// A write displaces whatever version the key is at, and then only it is left to remove.
+		tx.remove(key.stream, parts{tx.add(key, stored{deleted: true}), 1})
 		tx.written[key] = stored{}
 	}
 	return nil

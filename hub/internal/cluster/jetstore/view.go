@@ -17,11 +17,12 @@ type view struct {
 	floors recents
 	err    error
 	// found holds the last message of each place. For a place without a subject, it has the stream's last sequence.
-	found map[place]stored
+	found     map[place]stored
+	versioned map[place]bool // a condition names its version
 }
 
 func newView(ctx context.Context, store *Store, floors recents) *view {
-	return &view{ctx: ctx, store: store, floors: floors, found: map[place]stored{}}
+	return &view{ctx: ctx, store: store, floors: floors, found: map[place]stored{}, versioned: map[place]bool{}}
 }
 
 // prefetch asks for all that writes will need at once, and not in one round trip each.
@@ -31,7 +32,9 @@ func (view *view) prefetch(writes []*router.Write) error {
 	for _, write := range writes {
 		for _, change := range slices.Concat(write.Changes, write.Enriched.Changes) {
 			if isKey(change.Key) {
-				want(store.state(change.Space, change.Key))
+				key := store.state(change.Space, change.Key)
+				want(key)
+				view.versioned[key] = view.versioned[key] || change.Condition == router.IfVersion
 			}
 		}
 		for _, key := range append(slices.Clip(write.ElementKeys), write.Key) {
@@ -57,7 +60,7 @@ func (view *view) prefetch(writes []*router.Write) error {
 
 func (view *view) fetch(ctx context.Context, place place) (stored, error) {
 	if place.subject != "" {
-		return view.store.fetchValue(ctx, place)
+		return view.fetchProven(ctx, place)
 	}
 	last, err := view.store.lastSequence(ctx, place.stream)
 	return stored{seq: max(last, view.floors.get(place.stream))}, err

@@ -68,7 +68,11 @@ func channelOut(channel string) string {
 }
 
 // targetOf returns the channel or component that a publish is for.
-func targetOf(name string) (string, error) {
+func targetOf(name string, linked bool) (string, error) {
+	hub := ""
+	if linked && isService(name) {
+		name, hub = spelling.CutHub(name)
+	}
 	segments, wildcard, err := segmentsIn(name)
 	switch {
 	case err != nil:
@@ -82,7 +86,7 @@ func targetOf(name string) (string, error) {
 	if component == "" || router.IsChannel(component) {
 		return "", router.Errorf(invalidChannel, "/service/ must be followed by the name of a component")
 	}
-	return component, nil
+	return component + hub, nil
 }
 
 // subscription is one name that a client has subscribed to.

@@ -67,7 +67,7 @@ func (client *client) expectAnswer(component string, request *message) {
 	client.mutex.Lock()
 	defer client.mutex.Unlock()
 	recent := client.calls[max(0, len(client.calls)+1-maxCalls):]
-	client.calls = append(recent, call{names.Fold(component), request.channel, bytes.Clone(request.id)})
+	client.calls = append(recent, call{client.listener.router.Local(component), request.channel, bytes.Clone(request.id)})
 }
 
 func (client *client) forgetCall(id []byte) {
@@ -85,7 +85,7 @@ func (client *client) deliverDirect(events []router.Event) <-chan struct{} {
 		if client.draft {
 			channel, stamp = metaClients+client.id, timestamp()
 		}
-		if oldest := slices.IndexFunc(client.calls, func(call call) bool { return router.SameComponent(call.component, origin) }); oldest >= 0 {
+		if oldest := slices.IndexFunc(client.calls, func(call call) bool { return call.component == origin || call.component == router.Bare(origin) }); oldest >= 0 {
 			call := client.calls[oldest]
 			client.calls = slices.Delete(client.calls, oldest, oldest+1)
 			messages[index] = reply(appendPayload(newReply(call.channel, call.id, nil), event)).end()

@@ -17,7 +17,7 @@ var fingerprintSeed = maphash.MakeSeed()
 func (exchange *exchange) publish(request *message) reply {
 	client := exchange.client
 	if request.channel != exchange.channel {
-		target, err := targetOf(request.channel)
+		target, err := targetOf(request.channel, client.listener.router.IsLinked())
 		if err != nil {
 			return request.answer(err)
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/spelling"
 )
 
 // How many events a GET returns.
@@ -56,7 +57,11 @@ func (connection *connection) actOnReserved(request *dispatch) error {
 	isList := slices.Equal(elements, []string{hubElement, "channels"}) || slices.Equal(elements, []string{hubElement, "components"})
 	switch {
 	case elements[0] == toElement && len(elements) > 1:
-		component := nameOf(elements[1:])
+		path, hub := slices.Clone(elements[1:]), ""
+		if last := &path[len(path)-1]; connection.Router.IsLinked() {
+			*last, hub = spelling.CutHub(*last)
+		}
+		component := nameOf(path) + hub
 		if request.method == get || request.method == remove || router.IsChannel(component) {
 			return fail(badDispatch, "$to takes a POST, PUT or PATCH, and the name of a component")
 		}

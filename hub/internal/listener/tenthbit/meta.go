@@ -40,9 +40,9 @@ func (connection *connection) sendMeta(room string, ex extras) {
 	connection.send(connection.listener.newPacket("meta", connection.listener.source(), room, ex))
 }
 
-// localName takes this server's name off a user's.
+// localName takes the name of this server, or of another hub of its cluster, off a user's.
 func (listener *Listener) localName(name string) string {
-	if at := strings.LastIndexByte(name, '@'); at > 0 && listener.isNamed(name[at+1:]) {
+	if at := strings.LastIndexByte(name, '@'); at > 0 && (listener.isNamed(name[at+1:]) || listener.chat.IsOtherHub(name[at+1:])) {
 		return name[:at]
 	}
 	return name
