@@ -51,12 +51,31 @@ func benchCluster() {
 	}
 	medians := interleave(ways, func(way across) float64 { return quantile(way.connect(1, 1).oneAtATime(), 0.5) })
 	report("Across hubs, one at a time, median", labels, medians, "µs", lowest)
+	fmt.Printf("| Across hubs, a lone event to the last of 10,000 | ms | %.3g | |\n", quantile(ways[0].connect(1, 10_000).loneEvents(), 0.5))
 	benchClusterKept("one NATS server", first, second)
 	benchClusterMemory()
 	stopAll()
 
 	servers := startNATSCluster(3, jetStreamLine)
 	benchClusterKept("three NATS servers", startClusterHub("a", 3, servers...), startClusterHub("b", 3, servers...))
+}
+
+// loneEvents returns the milliseconds that each of a few events takes to reach all. Each costs a write for every subscriber.
+func (load *load) loneEvents() (samples []float64) {
+	defer load.close()
+	bursts, buffer := load.bursts[0][0], make([]byte, 4096)
+	for range *rounds {
+		sent := time.Now()
+		must(load.publishers[0].Write(bursts[:len(bursts)/burst]))
+		for _, subscriber := range load.subscribers {
+			check(subscriber.SetDeadline(sent.Add(patience)))
+			for counter := (counter{mark: []byte(load.mark)}); counter.count(buffer[:must(subscriber.Read(buffer))]) == 0; {
+				continue
+			}
+		}
+		samples = append(samples, time.Since(sent).Seconds()*1e3)
+	}
+	return samples
 }
 
 func benchClusterKept(on string, first, second *server) {
