@@ -47,7 +47,7 @@ func TestKeptChannelsHaveOneOrder(t *testing.T) {
 }
 
 func TestKeysCursorsStateAndLinksAreShared(t *testing.T) {
-	a, b, _ := pair(t, "", "[limits]\nenrich_timeout = '30s'\n[plugins.github]\nuse = 'webhook'\n[plugins.short]\nuse = 'shortener'\n"+probeTable(t, "probe", ""))
+	a, b, _ := pair(t, "", "[limits]\nenrich_timeout = '30s'\n[plugins.github]\nuse = 'webhook'\n[plugins.short]\nuse = 'shortener'\n"+probeTable(t, ""))
 	same(t, callProbe(a, "position", `{"Channel":"#kept","Name":"mine"}`), "0")
 	const publish = `{"Target":"#kept","Data":1,"DedupeKey":"once","State":[{"Key":"k","Value":"QUJD"}]}`
 	harness.SameJSON(t, callProbe(a, "publish", publish), `{"Seq":1,"Duplicate":false}`)

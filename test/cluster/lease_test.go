@@ -20,7 +20,7 @@ func awaitState(t *testing.T, hub *harness.Hub, plugin, state string) harness.Pl
 }
 
 func TestALeasedPluginIsReachedByItsBareName(t *testing.T) {
-	a, b, _ := pair(t, "", probeTable(t, "probe", "relay = '#relayed'\nprocess.run_on = 'one'")+"[plugins.github]\nuse = 'webhook'\n")
+	a, b, _ := pair(t, "", probeTable(t, "relay = '#relayed'\nprocess.run_on = 'one'")+"[plugins.github]\nuse = 'webhook'\n")
 	awaitState(t, a, "probe", "running")
 	same(t, awaitState(t, b, "probe", "standing by"), harness.PluginStatus{Name: "probe", State: "standing by", Healthy: true, Detail: "it runs on a"})
 	same(t, b.Plugin("github").State, "running")

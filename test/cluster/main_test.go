@@ -38,8 +38,8 @@ func refused(t *testing.T, client *harness.FBI, target, code string) {
 	same(t, client.Expect("error").Code, code)
 }
 
-func probeTable(t *testing.T, name, keys string) string {
-	return fmt.Sprintf("[plugins.%s]\ncommand = [%q]\nallow = { subscribe = ['*'], publish = ['*'] }\n%s\n", name, harness.Build(t, "test/internal/probe"), keys)
+func probeTable(t *testing.T, keys string) string {
+	return fmt.Sprintf("[plugins.probe]\ncommand = [%q]\nallow = { subscribe = ['*'], publish = ['*'] }\n%s\n", harness.Build(t, "test/internal/probe"), keys)
 }
 
 func callProbe(hub *harness.Hub, call, arguments string) string {

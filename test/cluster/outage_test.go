@@ -32,7 +32,7 @@ func expectOnlyLocalRouting(t *testing.T, hub *harness.Hub) {
 }
 
 func TestAnOutageRefusesKeptPublishesAndEndsByItself(t *testing.T) {
-	a, b, server := pair(t, "", hookTable+probeTable(t, "probe", "process.run_on = 'one'"))
+	a, b, server := pair(t, "", hookTable+probeTable(t, "process.run_on = 'one'"))
 	awaitState(t, a, "probe", "running")
 	subscriber := b.Login("#kept", "#live")
 	same(t, a.Login().Publish("#kept", "1").Seq, 1)

@@ -131,7 +131,7 @@ func TestOneSendersOrderHoldsAcrossChannels(t *testing.T) {
 }
 
 func TestPayloadsAboveMaxPayload(t *testing.T) {
-	a, b, _ := pair(t, "max_payload: 64KB", "[limits]\npacket = '3MiB'\n"+probeTable(t, "probe", ""))
+	a, b, _ := pair(t, "max_payload: 64KB", "[limits]\npacket = '3MiB'\n"+probeTable(t, ""))
 	publisher, subscriber, large := a.Login(), b.Login("#live", "#kept"), text(3<<20-200)
 	for _, target := range []string{"#live", "#kept", subscriber.Name + "@b"} {
 		publisher.Publish(target, large)
