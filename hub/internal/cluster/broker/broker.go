@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"golang.org/x/time/rate"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 )
@@ -34,14 +35,15 @@ const (
 // can, a publish fails and is not held back for later.
 type Connection struct {
 	*nats.Conn
-	log  *slog.Logger
-	lost atomic.Pointer[time.Time] // nil while it is up
+	log      *slog.Logger
+	refusals rate.Sometimes
+	lost     atomic.Pointer[time.Time] // nil while it is up
 }
 
 // Dial fails only if a server refuses the hub. Otherwise the connection comes when it can.
 // pace, unless nil, is called before each read, and may wait.
 func Dial(cluster *config.Cluster, hub, purpose string, pace func()) (*Connection, error) {
-	connection := &Connection{log: slog.With("connection", purpose)}
+	connection := &Connection{log: slog.With("connection", purpose), refusals: rate.Sometimes{Interval: time.Minute}}
 	options, err := security(cluster)
 	if err != nil {
 		return nil, err
@@ -51,7 +53,7 @@ func Dial(cluster *config.Cluster, hub, purpose string, pace func()) (*Connectio
 		nats.PingInterval(pingInterval), nats.MaxPingsOutstanding(missedPings), nats.FlusherTimeout(writeTimeout),
 		nats.MaxReconnects(-1), nats.ReconnectWait(reconnectWait), nats.ReconnectBufSize(-1), nats.IgnoreAuthErrorAbort(),
 		nats.NoCallbacksAfterClientClose(), nats.ConnectHandler(connection.note), nats.ReconnectHandler(connection.note),
-		nats.DisconnectHandler(connection.note), nats.ErrorHandler(connection.complain),
+		nats.DisconnectHandler(connection.note), nats.ErrorHandler(connection.complain), nats.ReconnectErrHandler(connection.explain),
 	)
 	servers := strings.Join(cluster.NATS, ",")
 	if connection.Conn, err = nats.Connect(servers, options...); err == nil {
@@ -100,7 +102,7 @@ func isRefusal(err error) bool {
 		return false
 	}
 	if failure, isNetwork := errors.AsType[*net.OpError](err); isNetwork {
-		return failure.Op == "remote error" // a TLS alert
+		return failure.Op == "remote error" || errors.Is(err, nats.ErrTLS) // the first is a TLS alert
 	}
 	return errors.Is(err, nats.ErrTLS) || !errors.Is(err, nats.ErrNoServers) && !strings.HasSuffix(err.Error(), "EOF")
 }
@@ -118,6 +120,13 @@ func (connection *Connection) note(conn *nats.Conn) {
 
 func (connection *Connection) complain(_ *nats.Conn, _ *nats.Subscription, err error) {
 	connection.log.Error("NATS reports an error", "error", err)
+}
+
+// explain names a cause that will not pass by itself, such as a certificate that has run out.
+func (connection *Connection) explain(_ *nats.Conn, err error) {
+	if isRefusal(err) {
+		connection.refusals.Do(func() { connection.log.Error("NATS refuses the connection", "error", err) })
+	}
 }
 
 // Outage is how long the connection has been down, or 0. Unlike the library's own methods, it never waits.

@@ -12,7 +12,7 @@ import (
 const (
 	// askTimeout is waited out only for a hub that has just died or hangs.
 	askTimeout = 2 * time.Second
-	// rollCallTime is always waited out, unless there is no other hub.
+	// rollCallTime is for the other hubs to answer, once one has.
 	rollCallTime = 250 * time.Millisecond
 
 	pingKind   = "ping"
@@ -63,7 +63,12 @@ func (mesh *Mesh) AskAll(kind string, data []byte) map[string][]byte {
 // RollCall lists the hubs that are running now, without counting on the roll.
 func (mesh *Mesh) RollCall() []string {
 	mesh.announce()
+	first, _, err := mesh.Ask(Everyone, pingKind, nil)
+	if err != nil {
+		return nil
+	}
 	answers, _ := mesh.ask(Everyone, pingKind, nil, rollCallTime, func(map[string][]byte) bool { return false })
+	answers[first] = nil
 	return slices.Sorted(maps.Keys(answers))
 }
 
