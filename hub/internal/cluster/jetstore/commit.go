@@ -21,8 +21,8 @@ const (
 	// A hub that has held the lane for turnLength on end leaves it free for turnPause.
 	turnLength = 20 * time.Millisecond
 	turnPause  = time.Millisecond
-	// timePerWrite is what a claim allows for looking up one write's keys.
-	timePerWrite = 2 * time.Millisecond
+	// timePerKey is what a claim allows for looking up a key, and for writing it or an event.
+	timePerKey = 2 * time.Millisecond
 )
 
 // committer is for the goroutine that commits.
@@ -41,7 +41,7 @@ func (store *Store) commit(group *commit.Group) error {
 	if committer.succeeded.After(since) {
 		since = committer.succeeded
 	}
-	work := timeFor(2*group.Bytes) + time.Duration(len(group.Writes))*timePerWrite
+	work := workOf(group)
 	ctx, cancel, err := store.begin(since.Add(patience + work))
 	if err != nil {
 		return err
@@ -54,6 +54,15 @@ func (store *Store) commit(group *commit.Group) error {
 		committer.warnings.Do(func() { slog.Error("the store cannot write", "refused", len(group.Writes), "error", err) })
 	}
 	return err
+}
+
+// workOf estimates generously how long a group takes. Its bytes are written twice, as a plan and for good.
+func workOf(group *commit.Group) time.Duration {
+	keys := 0
+	for _, write := range group.Writes {
+		keys += 1 + len(write.ElementKeys) + len(write.Changes) + len(write.Enriched.Changes)
+	}
+	return timeFor(2*group.Bytes) + time.Duration(keys)*timePerKey
 }
 
 func (committer *committer) giveWay() {

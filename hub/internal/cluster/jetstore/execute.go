@@ -27,7 +27,11 @@ func (store *Store) execute(ctx context.Context, plan *plan) error {
 		}
 	}
 	return each(ctx, plan.removals, func(ctx context.Context, removal removal) error {
-		return store.remove(ctx, removal.stream, removal.seq)
+		err := store.remove(ctx, removal.stream, removal.seq)
+		if err == nil {
+			advance(ctx)
+		}
+		return err
 	})
 }
 
@@ -54,6 +58,7 @@ func (store *Store) write(ctx context.Context, run *run) error {
 		if err != nil {
 			return err
 		}
+		advance(ctx)
 	}
 	return nil
 }

@@ -90,7 +90,11 @@ func (store *Store) upload(ctx context.Context, claimed *mark, plan []byte) (int
 	chunks := slices.Collect(slices.Chunk(plan, store.connection.Chunk()))
 	_, err := gather(ctx, len(chunks), func(ctx context.Context, index int) (uint64, error) {
 		revision, err := store.swap(ctx, store.planPart(claimed.revision, index), 0, chunks[index])
-		return revision, ignoreOvertaken(err) // by an earlier attempt
+		// Only an earlier attempt can have come first.
+		if err = ignoreOvertaken(err); err == nil {
+			advance(ctx)
+		}
+		return revision, err
 	})
 	return len(chunks), err
 }

@@ -91,6 +91,9 @@ func concatenate(ctx context.Context, count int, fetch func(context.Context, int
 		if err == nil && part.seq == 0 {
 			err = errPartGone
 		}
+		if err == nil {
+			advance(ctx)
+		}
 		return part.data, err
 	})
 	if err != nil {

@@ -44,6 +44,9 @@ func (store *Store) get(ctx context.Context, space string, keys []string) ([]rou
 			return router.Entry{Key: key}, nil
 		}
 		message, err := store.fetchValue(ctx, store.state(space, key))
+		if err == nil {
+			advance(ctx)
+		}
 		if size.Add(int64(len(message.data))) > commit.GetBytes {
 			return router.Entry{}, commit.ErrGetTooLarge
 		}

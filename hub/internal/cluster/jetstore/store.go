@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -98,23 +97,4 @@ func (store *Store) Close() error {
 	store.queue.Close()
 	store.disconnect()
 	return nil
-}
-
-// begin starts an operation of a caller, or says why there is no use in trying.
-func (store *Store) begin(deadline time.Time) (context.Context, context.CancelFunc, error) {
-	if trouble := store.health.Load(); trouble != nil && (store.Epoch() == "" || trouble.isLasting()) {
-		return nil, nil, fmt.Errorf("the cluster's store is unavailable: %w", trouble.err)
-	}
-	ctx, cancel := context.WithDeadline(store.life, deadline)
-	return ctx, cancel, nil
-}
-
-// operate runs a read of a caller.
-func operate[Result any](store *Store, read func(context.Context) (Result, error)) (result Result, _ error) {
-	ctx, cancel, err := store.begin(time.Now().Add(patience))
-	if err != nil {
-		return result, err
-	}
-	defer cancel()
-	return read(ctx)
 }

@@ -116,7 +116,7 @@ func (store *Store) examine(watch *watch) error {
 // checkStreams finishes a plan that has stood for too long, or else sees whether the streams hold what the mark says.
 func (store *Store) checkStreams(last *mark, age time.Duration) error {
 	if last.Planned && age > last.patience() {
-		ctx, cancel := context.WithTimeout(store.life, patience+last.patience())
+		ctx, cancel := store.until(time.Now().Add(patience))
 		defer cancel()
 		_, err := store.takeOver(ctx, last)
 		return ignoreOvertaken(err)
