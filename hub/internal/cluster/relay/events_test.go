@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"bytes"
 	"reflect"
 	"testing"
 	"time"
@@ -34,4 +35,23 @@ func TestCutEventsYieldNoneThatIsHalf(t *testing.T) {
 			t.Errorf("%d bytes give %+v", length, events)
 		}
 	}
+}
+
+func FuzzEvents(f *testing.F) {
+	f.Add(encodeEvents("#dev", samples))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		key, events := decodeEvents(nil, "a", data)
+		if len(events) == 0 {
+			return
+		}
+		_, again := decodeEvents(nil, "b", encodeEvents(key, events))
+		if len(again) != len(events) {
+			t.Fatalf("%d events became %d", len(events), len(again))
+		}
+		for index, event := range events {
+			if !bytes.Equal(again[index].Data, event.Data) || again[index].Origin != event.Origin+"@b" {
+				t.Errorf("%+v became %+v", event, again[index])
+			}
+		}
+	})
 }
