@@ -69,17 +69,17 @@ func (hub *Hub) ConfigPath() string { return filepath.Join(hub.Directory, "confi
 func (hub *Hub) Configure(tables string) {
 	hub.t.Helper()
 	WriteFile(hub.t, hub.ConfigPath(), fmt.Sprintf(`name = %q
-%s[http]
+[http]
 address = %q
 [listen.fbi]
 address = %q
 tls_address = %q
-[accounts.%s]
+%s[accounts.%s]
 secret = %q
 subscribe = ["*"]
 publish = ["*"]
 %s
-`, hub.Name, hub.cluster, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, Account, Secret, tables))
+`, hub.Name, hub.HTTPAddress, hub.FBIAddress, hub.TLSAddress, hub.cluster, Account, Secret, tables))
 }
 
 // Reconfigure is Configure, and waits until the running hub has applied the file.
