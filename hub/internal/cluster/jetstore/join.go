@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -14,8 +15,12 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/commit"
 )
 
-// joinPatience lets a NATS cluster that starts together with the hub elect its leaders.
-const joinPatience = 12 * time.Second
+const (
+	// joinPatience lets a NATS cluster that starts together with the hub elect its leaders.
+	joinPatience = 12 * time.Second
+	// oldestServer shuts out 2.9, where two writers can win one compare-and-set, and 2.10, which can fail to place streams.
+	oldestServer = "2.11"
+)
 
 // refusal is a failure that lasts until an operator acts.
 type refusal struct{ error }
@@ -52,11 +57,8 @@ func (store *Store) join() error {
 
 // inspect returns the mark, or nil if no store has been founded.
 func (store *Store) inspect(ctx context.Context) (*mark, error) {
-	if store.connection.Outage() > 0 {
-		return nil, errOutOfReach
-	}
-	if size := store.connection.MaxPayload(); size < broker.MinPayload {
-		return nil, refuse("the NATS server's max_payload is %d bytes, and a hub needs %d", size, broker.MinPayload)
+	if err := store.checkServer(); err != nil {
+		return nil, err
 	}
 	if err := store.checkJetStream(ctx); err != nil {
 		return nil, err
@@ -69,6 +71,27 @@ func (store *Store) inspect(ctx context.Context) (*mark, error) {
 		return nil, nil
 	}
 	return found, err
+}
+
+func (store *Store) checkServer() error {
+	if store.connection.Outage() > 0 {
+		return errOutOfReach
+	}
+	switch version, size := store.connection.ConnectedServerVersion(), store.connection.MaxPayload(); {
+	case version == "":
+		return errOutOfReach
+	case slices.Compare(versionNumbers(version), versionNumbers(oldestServer)) < 0:
+		return refuse("the NATS server's version is %q, and a hub needs %s or later", version, oldestServer)
+	case size < broker.MinPayload:
+		return refuse("the NATS server's max_payload is %d bytes, and a hub needs %d", size, broker.MinPayload)
+	}
+	return nil
+}
+
+func versionNumbers(version string) []int {
+	var major, minor, patch int
+	_, _ = fmt.Sscanf(version, "%d.%d.%d", &major, &minor, &patch) // what is missing counts as 0
+	return []int{major, minor, patch}
 }
 
 func (store *Store) checkJetStream(ctx context.Context) error {
