@@ -59,6 +59,10 @@ func (watcher *watcher) unseen(ctx context.Context, messages []mailbox.Message) 
 	posts := map[string]post{}
 	for _, message := range messages {
 		fields := header.Parse(message.Header)
+		if fields.FromServer() {
+			watcher.logNotice(fields.List(), message)
+			continue
+		}
 		key := postPrefix + fields.Key()
 		if _, repeated := posts[key]; !repeated && fields.List() != "" {
 			keys, posts[key] = append(keys, key), post{fields, key, watcher.cursor.predates(message)}
@@ -92,5 +96,12 @@ func (watcher *watcher) logStranger(list string) {
 	if !watcher.strangers[list] && len(watcher.strangers) < mostStrangers {
 		watcher.strangers[list] = true
 		slog.Info("skipping a list that is not in projects", "list", list)
+	}
+}
+
+// logNotice shows why a list in digest mode is silent. Sender and subject stay out, since either may hold a token.
+func (watcher *watcher) logNotice(list string, message mailbox.Message) {
+	if watcher.settings.Projects[list] != "" && !watcher.cursor.predates(message) {
+		slog.Info("skipping a list server's notice or digest", "list", list, "uid", message.UID)
 	}
 }

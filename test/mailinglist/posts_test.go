@@ -86,3 +86,19 @@ func TestUnreadableMessageIsNeitherInTheWayNorLost(t *testing.T) {
 		waitHealth(t, hub, true, "watching")
 	}
 }
+
+func TestNoticesAndDigestsAreSkippedAndTheirTokensKept(t *testing.T) {
+	t.Parallel()
+	server := startServer(t)
+	hub := watch(t, server, plain+login+polling)
+	const list = "List-Id: <dev.lists.example.org>\r\n"
+	server.deliver(
+		list+"From: dev-confirm+sesame@lists.example.org\r\nSubject: confirm sesame\r\n\r\n",
+		list+"From: root@a.test\r\nX-List-Administrivia: yes\r\nSubject: Reminder\r\n\r\n",
+		list+"From: dev-request@lists.example.org\r\nList-Post: <mailto:dev@lists.example.org>\r\nSubject: Dev Digest, Vol 1, Issue 1\r\n\r\n",
+		list+"From: Ada via Dev <dev@lists.example.org>\r\nSubject: rewritten\r\n\r\n",
+		post("plain"))
+	expectHistory(t, hub, "rewritten", "plain")
+	hub.WaitLog("notice or digest")
+	expectNoSecret(t, hub)
+}

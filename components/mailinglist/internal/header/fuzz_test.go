@@ -14,6 +14,7 @@ func FuzzHeader(f *testing.F) {
 		"Subject: =?iso-2022-jp?b?GyRCJCIbKEI=?=\n =?utf-8?q?=C3?= \xe9\nContent-Type: text/plain; charset=koi8-r\nArchived-At: <https://example.org/1>")
 	f.Fuzz(func(t *testing.T, raw string) {
 		header := Parse([]byte(raw))
+		header.FromServer() // must not panic
 		text := header.Author() + header.Subject() + header.List()
 		if link := header.Link("", nil); link != nil {
 			text += *link

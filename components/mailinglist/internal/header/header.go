@@ -14,6 +14,7 @@ import (
 var Fields = []string{
 	"List-Id", "List-Post", "List-Archive", "Archived-At", "X-Archived-At", "Message-Id", "Subject", "Date",
 	"From", "Reply-To", "Cc", "X-Original-From", "X-Original-Sender", "X-MailFrom", "Content-Type",
+	"X-List-Administrivia", "X-Mailman-Version", "Precedence",
 }
 
 // Header holds unfolded, undecoded values by their field's name in lower case.

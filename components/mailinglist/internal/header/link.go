@@ -63,9 +63,10 @@ func Trusted(link, list string, hosts []string) bool {
 		return false
 	}
 	host := strings.ToLower(parsed.Hostname())
-	if slices.ContainsFunc(hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) }) {
-		return true
-	}
+	return slices.ContainsFunc(hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) }) || sameDomain(list, host)
+}
+
+func sameDomain(list, host string) bool {
 	own, listErr := publicsuffix.EffectiveTLDPlusOne(list)
 	linked, linkErr := publicsuffix.EffectiveTLDPlusOne(host)
 	return listErr == nil && linkErr == nil && own == linked
