@@ -33,6 +33,8 @@ type Commit struct {
 	Paths []string `json:"paths,omitzero"`
 	// Truncated is on each commit of a push whose list the source cut short.
 	Truncated *Truncation `json:"truncated,omitempty"`
+	// Private is set if the repository is not public.
+	Private bool `json:"private,omitempty"`
 }
 
 // Truncation describes a push that had more commits than its payload.
