@@ -81,9 +81,17 @@ func (someone person) withRealName() person {
 
 func (header Header) isList(address string) bool {
 	address = strings.ToLower(address)
-	posting := strings.ToLower(withoutSpace(header.first("list-post")))
-	return strings.Replace(address, "@", ".", 1) == header.List() ||
-		strings.Contains(posting, "mailto:"+address+">") || strings.Contains(posting, "mailto:"+address+"?")
+	return strings.Replace(address, "@", ".", 1) == header.List() || slices.Contains(header.postingAddresses(), address)
+}
+
+func (header Header) postingAddresses() (addresses []string) {
+	for _, link := range header.links("list-post") {
+		if target, found := strings.CutPrefix(strings.ToLower(link), "mailto:"); found {
+			address, _, _ := strings.Cut(target, "?")
+			addresses = append(addresses, address)
+		}
+	}
+	return addresses
 }
 
 // people is more lenient than net/mail, since a name is all that is wanted.

@@ -24,6 +24,8 @@ var (
 	folding   = regexp.MustCompile(`\n[ \t]+`)
 	bracketed = regexp.MustCompile(`<([^<>]*)>`)
 	comment   = regexp.MustCompile(`\(([^()]*)\)`)
+	// afterItem is a comment or a comma at the end of an item that no bracket closes.
+	afterItem = regexp.MustCompile(`(?:\s\([^()]*\))?[\s,]*$`)
 )
 
 // Parse reads up to the first empty line.
@@ -49,6 +51,23 @@ func (header Header) first(name string) string {
 	return ""
 }
 
+// enclosed returns what stands in each pair of angle brackets, else the whole
+// value. The closing one may be missing, as in Google Groups' List-Archive.
+func enclosed(value string) []string {
+	items := strings.Split(value, "<")
+	if len(items) > 1 {
+		items = items[1:]
+	}
+	for index, item := range items {
+		item, _, closed := strings.Cut(item, ">")
+		if !closed {
+			item = afterItem.ReplaceAllString(item, "")
+		}
+		items[index] = item
+	}
+	return items
+}
+
 // text decodes a value. Bare 8-bit text is most likely in the body's charset.
 func (header Header) text(value string) string {
 	_, parameters, _ := mime.ParseMediaType(header.first("content-type"))
@@ -63,6 +82,8 @@ func (header Header) List() string {
 	}
 	if matches := bracketed.FindAllStringSubmatch(value, -1); matches != nil {
 		value = matches[len(matches)-1][1] // a description may hold brackets of its own
+	} else if open := strings.LastIndex(value, "<"); open >= 0 {
+		value = value[open+1:]
 	}
 	return strings.ToLower(shorten(withoutSpace(clean(comment.ReplaceAllString(value, ""))), longestName))
 }

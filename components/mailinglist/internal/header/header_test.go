@@ -27,6 +27,7 @@ func TestList(t *testing.T) {
 		"List-Id: dev.example.org (talk)":                "dev.example.org",
 		"List-Id: =?utf-8?q?T_=3Cdev.example.org=3E?=":   "dev.example.org",
 		"broken\nList-Id : <dev.\n example.org>":         "dev.example.org",
+		"List-Id: Talk <dev.example.org":                 "dev.example.org",
 		"Subject: x\n\nList-Id: <dev.example.org>":       "",
 	})
 }
@@ -67,6 +68,7 @@ func TestAuthor(t *testing.T) {
 		"ada--- via Dev" + list + "Reply-To: ada@a.test":                     "ada@a.test",
 		"Ada über Dev" + list + "Reply-To: Ada <ada@a.test>":                 "Ada",
 		"Ada via Dev <dev@example.net>\nList-Post: <mailto:dev@example.net>": "Ada",
+		"Ada via Dev <dev@example.net>\nList-Post: <mailto:dev@example.net":  "Ada",
 		// Google Groups
 		`"'Ada' via Dev"` + list:                             "Ada",
 		"ada via Dev" + list + "X-Original-From: ada@a.test": "ada@a.test",
@@ -99,6 +101,18 @@ func TestLink(t *testing.T) {
 		"Archived-At: <https://example.org@other.test/>":                     "",
 		`Archived-At: <https://other.test\.example.org/>`:                    "",
 		"Archived-At: <javascript://example.org/>":                           "",
+	})
+	expect(t, dev, link, map[string]string{
+		"Archived-At: <https://example.org/a/\n b":                       "https://example.org/a/b",
+		"Archived-At: <https://example.org/a_(b)":                        "https://example.org/a_(b)",
+		"List-Archive: <https://example.org/dev (Web)":                   "https://example.org/dev",
+		"List-Archive: <mailto:a@example.org>, <https://example.org/dev": "https://example.org/dev",
+		"List-Archive: <https://example.org/dev, <mailto:a@example.org>": "https://example.org/dev",
+		"List-Archive: <https://groups.google.com/group/dev":             "",
+	})
+	expect(t, "List-Id: <dev.googlegroups.com>\nList-Archive: ", link, map[string]string{
+		"<https://groups.google.com/group/dev": "https://groups.google.com/group/dev",
+		"<https://sites.google.com/dev":        "",
 	})
 	expect(t, "List-Id: <dev.example.co.uk>\nArchived-At: ", link, map[string]string{
 		"https://www.example.co.uk/1": "https://www.example.co.uk/1",

@@ -41,13 +41,8 @@ func (header Header) links(fields ...string) []string {
 	var links []string
 	for _, field := range fields {
 		for _, value := range header[field] {
-			value = withoutSpace(header.text(value)) // long links get folded, or even encoded
-			matches := bracketed.FindAllStringSubmatch(value, -1)
-			if matches == nil {
-				links = append(links, value)
-			}
-			for _, match := range matches {
-				links = append(links, match[1])
+			for _, link := range enclosed(header.text(value)) { // long links get folded, or even encoded
+				links = append(links, withoutSpace(link))
 			}
 		}
 	}
@@ -63,6 +58,9 @@ func Trusted(link, list string, hosts []string) bool {
 		return false
 	}
 	host := strings.ToLower(parsed.Hostname())
+	if host == "groups.google.com" && strings.HasSuffix(list, ".googlegroups.com") {
+		return true // one site under two names
+	}
 	return slices.ContainsFunc(hosts, func(allowed string) bool { return strings.EqualFold(allowed, host) }) || sameDomain(list, host)
 }
 

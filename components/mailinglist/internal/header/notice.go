@@ -30,7 +30,6 @@ var (
 	// Google Groups words its subject in the reader's language, around the group's address and a count.
 	digestSubject = regexp.MustCompile(`(?i)\S@\S+ [-–] \d+ \D+ \d+ \D+$|\bdigest(?: #|, vol | number )\d+`)
 	replySubject  = regexp.MustCompile(`(?i)(?:^|\] ?)\pL{2,4}: `)
-	mailto        = regexp.MustCompile(`mailto:([^<>?]+)`)
 )
 
 // roleAddress matches what follows the list's name in an address such as dev-confirm+token@example.org.
@@ -105,8 +104,8 @@ func (header Header) atSite(address string) bool {
 }
 
 func (header Header) postingAddress() string {
-	if match := mailto.FindStringSubmatch(strings.ToLower(withoutSpace(header.first("list-post")))); match != nil {
-		return match[1]
+	if addresses := header.postingAddresses(); len(addresses) > 0 {
+		return addresses[0]
 	}
 	return ""
 }
