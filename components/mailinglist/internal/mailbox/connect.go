@@ -29,6 +29,7 @@ type Connection struct {
 	client  *imapclient.Client
 	timeout time.Duration
 	arrived chan struct{}
+	strays  chan chan Message
 	release func() bool
 }
 
@@ -38,7 +39,7 @@ func Dial(ctx context.Context, server Server) (*Connection, error) {
 	if err != nil {
 		return nil, err
 	}
-	connection := &Connection{socket: socket, timeout: server.Timeout, arrived: make(chan struct{}, 1)}
+	connection := &Connection{socket: socket, timeout: server.Timeout, arrived: make(chan struct{}, 1), strays: make(chan chan Message, mostStrays)}
 	connection.release = context.AfterFunc(ctx, connection.hangUp)
 	if err := connection.within("connecting", func() error { return connection.greet(ctx, server) }); err != nil {
 		connection.Close()
@@ -50,7 +51,7 @@ func Dial(ctx context.Context, server Server) (*Connection, error) {
 func (connection *Connection) greet(ctx context.Context, server Server) (err error) {
 	options := &imapclient.Options{
 		TLSConfig:             server.TLS,
-		UnilateralDataHandler: &imapclient.UnilateralDataHandler{Mailbox: connection.notice},
+		UnilateralDataHandler: &imapclient.UnilateralDataHandler{Mailbox: connection.notice, Fetch: connection.stray},
 	}
 	switch {
 	case server.StartTLS:
@@ -110,8 +111,8 @@ func (connection *Connection) Close() {
 	}
 }
 
-// Refused reports whether the server said no, which leaves the connection usable.
+// Refused reports whether the server said no or left a message out, which leaves the connection usable.
 func Refused(err error) bool {
 	refusal, ok := errors.AsType[*imap.Error](err)
-	return ok && refusal.Type != imap.StatusResponseTypeBye
+	return ok && refusal.Type != imap.StatusResponseTypeBye || errors.Is(err, errLeftOut)
 }

@@ -3,22 +3,12 @@ package mailbox
 import (
 	"cmp"
 	"errors"
-	"io"
 	"slices"
 	"time"
 
 	"github.com/emersion/go-imap/v2"
 	"github.com/emersion/go-imap/v2/imapclient"
 )
-
-const longestHeader = 64 << 10
-
-// Message is the wanted part of a message's header.
-type Message struct {
-	UID      uint32
-	Received time.Time
-	Header   []byte
-}
 
 // Open opens a mailbox read-only, or opens it afresh, and returns its UIDVALIDITY.
 func (connection *Connection) Open(name string) (validity uint32, err error) {
@@ -51,47 +41,6 @@ func (connection *Connection) After(last uint32) (uids []uint32, err error) {
 	})
 	slices.Sort(uids)
 	return uids, err
-}
-
-// Fetch returns the fields of those messages that still exist, in order.
-func (connection *Connection) Fetch(uids []uint32, fields []string) (messages []Message, err error) {
-	var set imap.UIDSet
-	for _, uid := range uids {
-		set.AddNum(imap.UID(uid))
-	}
-	options := &imap.FetchOptions{UID: true, InternalDate: true, BodySection: []*imap.FetchItemBodySection{{
-		Specifier: imap.PartSpecifierHeader, HeaderFields: fields, Peek: true, Partial: &imap.SectionPartial{Size: longestHeader},
-	}}}
-	err = connection.within("reading headers", func() error {
-		command := connection.client.Fetch(set, options)
-		var failure error
-		for data := command.Next(); data != nil; data = command.Next() {
-			message, err := readMessage(data)
-			failure = cmp.Or(failure, err)
-			if message.Header != nil && slices.Contains(uids, message.UID) {
-				messages = append(messages, message)
-			}
-		}
-		return errors.Join(command.Close(), failure)
-	})
-	slices.SortFunc(messages, func(a, b Message) int { return cmp.Compare(a.UID, b.UID) })
-	return messages, err
-}
-
-func readMessage(data *imapclient.FetchMessageData) (message Message, err error) {
-	for item := data.Next(); item != nil; item = data.Next() {
-		switch item := item.(type) {
-		case imapclient.FetchItemDataUID:
-			message.UID = uint32(item.UID)
-		case imapclient.FetchItemDataInternalDate:
-			message.Received = item.Time
-		case imapclient.FetchItemDataBodySection:
-			if item.Literal != nil {
-				message.Header, err = io.ReadAll(io.LimitReader(item.Literal, longestHeader))
-			}
-		}
-	}
-	return message, err
 }
 
 // Wait returns when mail may have come, and after the interval at the latest.
