@@ -116,6 +116,7 @@ func (session session) collect(fields ...string) []message {
 
 // hold returns once a poll is held: of two, the later releases the earlier.
 func (session session) hold() (answer func() []message) {
+	session.collect() // the first is never held
 	bodies := make(chan string, 2)
 	for range 2 {
 		go func() {

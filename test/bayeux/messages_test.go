@@ -103,6 +103,8 @@ func TestSocketTakesOverASession(t *testing.T) {
 	hub.Login().Publish("#a", "0")
 	socket.send(client.message("/meta/connect", `"connectionType":"websocket"`))
 	equal(t, summary(socket.next()), "/a=0")
+	equal(t, socket.next()[0].Channel, "/meta/connect")
+	socket.send(client.message("/meta/connect", `"connectionType":"websocket"`))
 	socket.send(client.message("/a", `"data":1`), client.message("/a", `"data":2`))
 	equal(t, summary(socket.next()), "/a=1 /a=2")
 	equal(t, len(socket.next()), 2)

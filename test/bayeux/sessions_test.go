@@ -1,6 +1,8 @@
 package bayeux_test
 
 import (
+	"net/http"
+	"net/url"
 	"strings"
 	"testing"
 
@@ -62,4 +64,22 @@ func TestReloadRevokesSubscriptionsAndAccounts(t *testing.T) {
 	guest.send("/meta/unsubscribe", `"subscription":"/lobby"`)
 	fbi.Publish("#lobby", "2")
 	equal(t, summary(guest.collect()), "/lobby=1")
+}
+
+func TestOnlyTheFirstConnectIsAnsweredAtOnce(t *testing.T) {
+	t.Parallel()
+	hub := harness.StartHub(t, listen)
+	for _, version := range []string{current, draft} {
+		equal(t, handshake(t, hub, version).send("/meta/connect", `"connectionType":"long-polling"`)[0].Successful, true)
+		connect := handshake(t, hub, version).message("/meta/connect", `"connectionType":"callback-polling"`)
+		harness.Contains(t, hub.Request(http.MethodGet, "/bayeux?message="+url.QueryEscape(connect), nil, nil).Body, `"successful":true`)
+	}
+	equal(t, handshake(t, hub, current).send("/meta/connect", `"connectionType":"cross-origin-long-polling"`)[0].Successful, true)
+
+	client, socket := handshake(t, hub, current), dial(t, hub)
+	for _, id := range []string{`"id":"first"`, `"id":"second"`} {
+		socket.send(client.message("/meta/connect", id, `"connectionType":"websocket"`))
+		socket.send(client.message("/meta/ping"))
+	}
+	equal(t, socket.next()[0].ID+" "+socket.next()[0].Channel+" "+socket.next()[0].Channel, "first /meta/ping /meta/ping")
 }

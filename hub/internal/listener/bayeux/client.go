@@ -28,6 +28,7 @@ type client struct {
 	published      *simplelru.LRU[uint64, struct{}]
 	connectionType string
 	connectionID   string
+	connected      bool
 
 	mutex   sync.Mutex
 	reason  *router.Error // why it ended

@@ -57,9 +57,12 @@ func (exchange *exchange) connect(client *client, request *message) reply {
 	}
 	// Over HTTP the replies to the rest of an envelope would wait with it.
 	delaysOthers := exchange.socket == nil && len(exchange.messages) > 1
-	if !exchange.tunnel && (delaysOthers || client.draft && request.channel == metaConnect) {
+	// Some clients send nothing more until their first connect is answered. A tunnel says its reply as it opens.
+	opens := request.channel == metaConnect && (client.draft || !client.connected)
+	if !exchange.tunnel && (delaysOthers || opens) {
 		patience = 0
 	}
+	client.connected = true
 	next.deadline = time.Now().Add(patience)
 
 	if earlier := exchange.poll; earlier != nil {

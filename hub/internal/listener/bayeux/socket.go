@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/transport"
@@ -76,7 +77,9 @@ func (socket *socket) Packet(frame []byte) error {
 		socket.poll = nil
 	}
 	socket.send(exchange.replies()...)
-	if poll := exchange.poll; poll != nil {
+	if poll := exchange.poll; poll != nil && !time.Now().Before(poll.deadline) {
+		socket.hold(poll) // in place, so that its reply precedes those of later frames
+	} else if poll != nil {
 		socket.poll = poll
 		socket.polls.Go(func() { socket.hold(poll) })
 	}
