@@ -35,7 +35,9 @@ func (repository *repository) completeLinks(path string) (key string, err error)
 	} else if strings.HasPrefix(site.Protocol, "http") {
 		repository.CommitURL = cmp.Or(repository.CommitURL, strings.TrimSuffix(site.String(), "/")+usualCommitPage)
 	}
-	if home, usual := strings.CutSuffix(repository.CommitURL, usualCommitPage); usual {
+	if home, usual := strings.CutSuffix(repository.CommitURL, usualCommitPage); usual && isAzure(site.Host) {
+		repository.CompareURL = cmp.Or(repository.CompareURL, home+azureComparePage)
+	} else if usual {
 		repository.CompareURL = cmp.Or(repository.CompareURL, home+"/compare/{before}...{after}")
 	}
 	return "", nil

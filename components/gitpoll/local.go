@@ -5,60 +5,74 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/go-git/go-git/v5/plumbing"
-	"github.com/go-git/go-git/v5/storage/filesystem"
 )
 
 // local reads a repository in place. It writes nothing and runs neither git
 // nor a hook, so it does not matter who owns the files.
 type local struct {
 	path    string
-	objects *filesystem.Storage
+	objects *localObjects // kept, because it holds every pack's index
 }
 
 func (local *local) reset() error {
-	closeObjects(local.objects)
-	local.objects = nil
+	if local.objects != nil {
+		local.objects.packs.close()
+		local.objects = nil
+	}
 	return nil
 }
 
-func (local *local) look(context.Context, tips) (snapshot, error) {
+func (local *local) look(_ context.Context, known tips) (snapshot, error) {
 	directory := commonDirectory(local.path)
-	head, err := os.ReadFile(filepath.Join(directory, "HEAD"))
+	head, err := readHead(directory)
 	if errors.Is(err, fs.ErrNotExist) {
 		return snapshot{}, fmt.Errorf("%s is not a git repository", local.path)
 	} else if err != nil {
 		return snapshot{}, err
 	}
 	if _, err := os.Stat(filepath.Join(directory, "reftable")); err == nil {
-		return snapshot{}, errors.New("the reftable format is not supported")
+		return snapshot{}, errors.New("the reftable format is not supported on a local path; give the repository's ssh or https address")
 	}
 	if local.objects == nil {
-		local.objects = openObjects(directory)
+		local.objects = &localObjects{packs: newPacks()}
 	}
-	found := snapshot{objects: local.objects, head: plumbing.ReferenceName(strings.TrimSpace(strings.TrimPrefix(string(head), "ref:")))}
-	if found.tips, err = readTips(directory); err != nil {
-		return snapshot{}, err
+	found := snapshot{objects: local.objects, head: head}
+	if found.tips, err = readTips(directory); err != nil || maps.Equal(found.tips, known) {
+		return found, err
 	}
-	if found.shallow, err = local.objects.Shallow(); err != nil {
-		return snapshot{}, unreadable(err)
+	local.objects.root = filepath.Join(directory, "objects")
+	local.objects.scan()
+	shallow, err := os.ReadFile(filepath.Join(directory, "shallow"))
+	for hash := range strings.FieldsSeq(string(shallow)) {
+		found.shallow = append(found.shallow, plumbing.NewHash(hash))
 	}
-	return found, nil
+	return found, unlessAbsent(err)
+}
+
+// readHead also knows the symbolic link of core.preferSymlinkRefs, which dangles once its branch is packed.
+func readHead(directory string) (plumbing.ReferenceName, error) {
+	path := filepath.Join(directory, "HEAD")
+	if target, err := os.Readlink(path); err == nil && strings.HasPrefix(target, "refs/") {
+		return plumbing.ReferenceName(target), nil
+	}
+	head, err := os.ReadFile(path)
+	return plumbing.ReferenceName(strings.TrimSpace(strings.TrimPrefix(string(head), "ref:"))), err
 }
 
 // commonDirectory finds the refs and objects of a work tree, a linked worktree or a bare repository.
 func commonDirectory(path string) string {
 	follow := func(file, prefix string) {
 		if content, err := os.ReadFile(filepath.Join(path, file)); err == nil {
-			target := strings.TrimSpace(strings.TrimPrefix(string(content), prefix))
-			if !filepath.IsAbs(target) {
-				target = filepath.Join(path, target)
+			path = relativeTo(path, strings.TrimSpace(strings.TrimPrefix(string(content), prefix)))
+			if resolved, err := filepath.EvalSymlinks(path); err == nil {
+				path = resolved
 			}
-			path = target
 		}
 	}
 	if info, err := os.Stat(filepath.Join(path, ".git")); err == nil && info.IsDir() {
@@ -103,7 +117,7 @@ func readTips(directory string) (tips, error) {
 		switch name := plumbing.ReferenceName(text); {
 		case !isWatched(name) || strings.HasPrefix(hash, "ref:"):
 		case len(hash) == 64:
-			return nil, errors.New("SHA-256 repositories are not supported")
+			return nil, errSHA256
 		case plumbing.IsHash(hash):
 			found[name] = plumbing.NewHash(hash)
 		}

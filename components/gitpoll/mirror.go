@@ -1,6 +1,7 @@
 package gitpoll
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +12,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-git/go-billy/v5/osfs"
 	"github.com/go-git/go-git/v5/plumbing"
+	"github.com/go-git/go-git/v5/plumbing/cache"
 	"github.com/go-git/go-git/v5/plumbing/protocol/packp"
 	"github.com/go-git/go-git/v5/plumbing/protocol/packp/capability"
 	"github.com/go-git/go-git/v5/plumbing/protocol/packp/sideband"
@@ -39,8 +42,10 @@ type session interface {
 }
 
 func (mirror *mirror) reset() error {
-	closeObjects(mirror.objects)
-	mirror.objects = nil
+	if mirror.objects != nil {
+		_ = mirror.objects.Close() // its open files were only read
+		mirror.objects = nil
+	}
 	return os.RemoveAll(mirror.directory)
 }
 
@@ -60,6 +65,7 @@ func (mirror *mirror) look(ctx context.Context, known tips) (snapshot, error) {
 }
 
 func (mirror *mirror) converse(ctx context.Context, known tips, progress func()) (snapshot, error) {
+	allowMultiACK()
 	connect := connectHTTP
 	if mirror.repository.endpoint.Protocol == "ssh" {
 		connect = connectSSH
@@ -74,6 +80,8 @@ func (mirror *mirror) converse(ctx context.Context, known tips, progress func())
 	advertised, err := session.AdvertisedReferencesContext(ctx)
 	if errors.Is(err, transport.ErrEmptyRemoteRepository) {
 		return found, nil
+	} else if odd, is := errors.AsType[*packp.ErrUnexpectedData](err); is && bytes.Contains(odd.Data, []byte("object-format=sha256")) {
+		return snapshot{}, errSHA256
 	} else if err != nil {
 		return snapshot{}, err
 	}
@@ -114,7 +122,9 @@ func (mirror *mirror) open() error {
 		}
 	}
 	if mirror.objects == nil {
-		mirror.objects = openObjects(mirror.directory)
+		// It is kept, because its first use loads every pack's index.
+		options := filesystem.Options{MaxOpenDescriptors: maxOpenPacks, LargeObjectThreshold: largeObjectBytes}
+		mirror.objects = filesystem.NewStorageWithOptions(osfs.New(mirror.directory), cache.NewObjectLRU(objectCacheSize), options)
 	}
 	return os.MkdirAll(folder, 0o700)
 }

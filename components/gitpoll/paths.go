@@ -64,7 +64,7 @@ func (difference *difference) add(prefix string, before, after plumbing.Hash) er
 		if hash.IsZero() {
 			continue
 		}
-		tree, err := object.GetTree(difference.snapshot.objects, hash)
+		tree, err := readObject(difference.snapshot.objects, hash, object.DecodeTree)
 		if err != nil {
 			return err
 		}

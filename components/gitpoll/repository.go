@@ -59,6 +59,8 @@ func (repository *repository) complete() (key string, err error) {
 	owner, project := path.Split(strings.Trim(place, "/"))
 	if repository.isLocal() {
 		owner = "local"
+	} else if isAzure(endpoint.Host) {
+		owner = azureOwner(owner)
 	}
 	repository.Owner = cmp.Or(repository.Owner, strings.Trim(owner, "/"), endpoint.Host)
 	repository.Project = cmp.Or(repository.Project, project, "repository")

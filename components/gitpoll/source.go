@@ -6,12 +6,20 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/go-git/go-billy/v5/osfs"
 	"github.com/go-git/go-git/v5/plumbing"
 	"github.com/go-git/go-git/v5/plumbing/cache"
 	"github.com/go-git/go-git/v5/plumbing/object"
-	"github.com/go-git/go-git/v5/storage/filesystem"
+	"github.com/go-git/go-git/v5/plumbing/storer"
 )
+
+// The bounds on reading one repository.
+const (
+	maxOpenPacks     = 8
+	objectCacheSize  = 8 * cache.MiByte
+	largeObjectBytes = 1 << 20
+)
+
+var errSHA256 = errors.New("SHA-256 repositories are not supported")
 
 // errUnreadable marks a fault that [source.reset] may cure.
 var errUnreadable = errors.New("cannot read the repository")
@@ -38,26 +46,25 @@ type snapshot struct {
 	tips    tips
 	head    plumbing.ReferenceName // the default branch, which need not exist
 	shallow []plumbing.Hash        // commits whose parents the repository lacks
-	objects *filesystem.Storage
+	objects objectReader
 }
 
-// openObjects is costly on first use, as it loads every pack's index; so sources keep the result.
-func openObjects(directory string) *filesystem.Storage {
-	return filesystem.NewStorageWithOptions(osfs.New(directory), cache.NewObjectLRU(8*cache.MiByte), filesystem.Options{
-		MaxOpenDescriptors:   8,
-		LargeObjectThreshold: 1 << 20,
-		AlternatesFS:         osfs.New("/"),
-	})
+// objectReader may return an object of another type than was asked for.
+type objectReader interface {
+	EncodedObject(plumbing.ObjectType, plumbing.Hash) (plumbing.EncodedObject, error)
 }
 
-func closeObjects(objects *filesystem.Storage) {
-	if objects != nil {
-		_ = objects.Close() // its files were only read
+// readObject gives go-git no storage, so what it returns cannot load its own parents or files.
+func readObject[Object any](objects objectReader, hash plumbing.Hash, decode func(storer.EncodedObjectStorer, plumbing.EncodedObject) (*Object, error)) (*Object, error) {
+	found, err := objects.EncodedObject(plumbing.AnyObject, hash)
+	if err != nil {
+		return nil, err
 	}
+	return decode(nil, found)
 }
 
 func (snapshot snapshot) commit(hash plumbing.Hash) (*object.Commit, error) {
-	commit, err := object.GetCommit(snapshot.objects, hash)
+	commit, err := readObject(snapshot.objects, hash, object.DecodeCommit)
 	if err != nil {
 		return nil, unreadable(fmt.Sprintf("commit %s: %v", hash, err))
 	}
@@ -75,8 +82,8 @@ func (snapshot snapshot) peel(hash plumbing.Hash) (plumbing.Hash, error) {
 		if found.Type() == plumbing.CommitObject {
 			return hash, nil
 		}
-		tag, err := object.DecodeTag(snapshot.objects, found)
-		if err != nil {
+		tag, err := object.DecodeTag(nil, found)
+		if err != nil || tag.TargetType == plumbing.BlobObject || tag.TargetType == plumbing.TreeObject { // which a partial clone may lack
 			break
 		}
 		hash = tag.Target

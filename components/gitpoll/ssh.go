@@ -109,11 +109,18 @@ func (session *sshSession) UploadPack(_ context.Context, request *packp.UploadPa
 	if err != nil {
 		return nil, err
 	}
-	if _, err := message.WriteTo(session.input); err != nil {
-		return nil, err
-	}
+	// The server answers each have as it comes, and would stop reading if its answers were left unread.
+	written := make(chan error, 1)
+	go func() {
+		_, err := message.WriteTo(session.input)
+		written <- err
+	}()
 	response := packp.NewUploadPackResponse(request)
-	return response, response.Decode(io.NopCloser(session.output))
+	if err = response.Decode(io.NopCloser(session.output)); err != nil {
+		_ = session.connection.Close() // ends the write
+	}
+	writeErr := <-written
+	return response, cmp.Or(err, writeErr)
 }
 
 // Close tells a server that still waits for wants that none will come.
