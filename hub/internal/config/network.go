@@ -6,6 +6,7 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -93,6 +94,15 @@ func (http *HTTP) ownURL() string {
 		return "https://" + Reachable(http.Address)
 	}
 	return "http://" + Reachable(http.Address)
+}
+
+// PublicPath is the path of the public URL, unescaped and with no slash at the end.
+func (config *Config) PublicPath() string {
+	public, err := url.Parse(config.PublicURL())
+	if err != nil {
+		return ""
+	}
+	return strings.TrimSuffix(path.Clean("/"+public.Path), "/")
 }
 
 // Sites lists the origins whose pages may connect: the configured ones and the public URL's.

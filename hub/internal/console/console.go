@@ -30,6 +30,7 @@ type Hub struct {
 	Supervisor *supervisor.Supervisor
 	Chat       *chat.Chat // nil unless Forst is served
 	Status     func() control.Status
+	PublicPath func() string
 	// ServeFBI speaks FBI on a WebSocket until ctx ends.
 	ServeFBI func(ctx context.Context, writer http.ResponseWriter, request *http.Request, connect Connect)
 }
@@ -54,7 +55,8 @@ func New(ctx context.Context, hub Hub) *Console {
 func (console *Console) Mount(routes *http.ServeMux) {
 	files, _ := fs.Sub(embedded, "static")
 	for pattern, handler := range map[string]http.HandlerFunc{
-		"GET /{$}":              http.FileServerFS(files).ServeHTTP,
+		"GET /{$}":              console.servePage,
+		"GET /console":          addSlash,
 		"GET /console/":         http.StripPrefix("/console", http.FileServerFS(files)).ServeHTTP,
 		"GET /console/fbi":      console.serveFeed,
 		"GET /console/session":  console.call(console.session),

@@ -14,6 +14,7 @@ import (
 func (server *Server) mountConsole(routes *http.ServeMux) {
 	hub := console.Hub{
 		Router: server.router, Supervisor: server.supervisor, ServeFBI: server.serveFBIWebSocket,
+		PublicPath: func() string { return server.config.Load().PublicPath() },
 		Status: func() control.Status {
 			status, _ := server.Status()
 			return status

@@ -45,7 +45,7 @@ func (server *Server) publicRoutes() http.Handler {
 	if server.config.Load().Listen.Forst != nil {
 		routes.HandleFunc(forst.Path, server.upgrading(forst.Handler(server.connections, server.router, server.chat, server.origins)))
 	}
-	return routes
+	return server.underPublicPath(routes)
 }
 
 func (server *Server) controlRoutes() http.Handler {
