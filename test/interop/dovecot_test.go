@@ -127,9 +127,13 @@ func (server *dovecot) kill() {
 }
 
 func (server *dovecot) deliver(name string) {
-	draft := filepath.Join(server.directory, "mail/tmp", name)
-	harness.WriteFile(server.t, draft, fmt.Sprintf("List-Id: Talk\n <dev.lists.example.org>\nMessage-ID: <%[1]s@a.test>\n"+
+	server.store(name, fmt.Sprintf("List-Id: Talk\n <dev.lists.example.org>\nMessage-ID: <%[1]s@a.test>\n"+
 		"From: =?iso-8859-1?q?Ren=E9?= via Dev <dev@lists.example.org>\nSubject: %[1]s\nArchived-At: <https://example.org/%[1]s>\n\nBody\n", name))
+}
+
+func (server *dovecot) store(name, message string) {
+	draft := filepath.Join(server.directory, "mail/tmp", name)
+	harness.WriteFile(server.t, draft, message)
 	server.own(draft)
 	harness.Must(server.t, os.Rename(draft, filepath.Join(server.directory, "mail/new", name)))
 }

@@ -29,7 +29,7 @@ func (server *scripted) watch(t *testing.T, answer string) *harness.Hub {
 	go func() {
 		// Only one connection is served, since none of these answers should cost it.
 		if connection, err := listener.Accept(); err == nil {
-			defer connection.Close()
+			defer func() { _ = connection.Close() }()
 			server.serve(connection)
 		}
 	}()
