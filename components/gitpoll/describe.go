@@ -42,11 +42,12 @@ func (move move) describe(ctx context.Context, hashes []plumbing.Hash) ([]payloa
 				Name:  cut(decode(commit, commit.Author.Name), maxNameBytes),
 				Email: payload.Optional(cut(commit.Author.Email, maxNameBytes)),
 			},
-			Branch:  payload.Optional(move.shortName()),
+			Branch:  payload.Optional(shortName(move.name)),
 			Commit:  payload.Revision(hash.String()),
 			Message: cut(strings.TrimRight(decode(commit, commit.Message), "\r\n"), maxMessageBytes),
 			URL:     move.repository.commitLink(hash),
 			Paths:   paths,
+			Private: move.repository.Private,
 		}
 		commits = append(commits, described)
 		room -= len(described.Message)

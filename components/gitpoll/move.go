@@ -6,28 +6,37 @@ import (
 
 	"github.com/go-git/go-git/v5/plumbing"
 
-	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 const maxRefBytes = 512
 
+// round is what the moves of one poll share.
+type round struct {
+	*poller
+	snapshot  snapshot
+	lenient   bool
+	announced tips                   // the moves that are done
+	hooked    map[plumbing.Hash]bool // new commits that another source had announced
+}
+
 // move is what became of one ref between two polls.
 type move struct {
-	*poller
-	snapshot      snapshot
-	lenient       bool
+	*round
 	name          plumbing.ReferenceName
 	before, after plumbing.Hash // zero where the ref is absent
 }
 
-func (move move) shortName() string {
-	return cut(strings.SplitN(move.name.String(), "/", 3)[2], maxRefBytes)
+func shortName(name plumbing.ReferenceName) string {
+	return cut(strings.SplitN(name.String(), "/", 3)[2], maxRefBytes)
 }
 
 // announce stores the new tip with the last message. If a crash comes between
 // two messages, the first is sent again and its key drops it.
 func (move move) announce(ctx context.Context) error {
+	if !isWatched(move.name) { // a merge queue's branch, which an older fbihub stored
+		return move.hub.Set(ctx, move.state.tipChange(move.name, plumbing.ZeroHash))
+	}
 	ledger := newLedger(move.hub, move.state.id)
 	var fresh []plumbing.Hash
 	if move.name.IsBranch() && !move.after.IsZero() {
@@ -36,7 +45,7 @@ func (move move) announce(ctx context.Context) error {
 			return err
 		}
 	}
-	event, err := move.event(ctx, ledger, len(fresh))
+	event, arrived, err := move.event(ctx, ledger, fresh)
 	if err != nil {
 		return err
 	}
@@ -44,23 +53,39 @@ func (move move) announce(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	arrivals, err := move.arrivals(ctx, ledger, arrived)
+	if err != nil {
+		return err
+	}
 	changes := append(ledger.changes(), move.state.tipChange(move.name, move.after))
 
-	if len(fresh) == 0 || event.Action != "updated" || event.Commits > 0 {
-		message := plugins.Message{Target: payload.Forge, Data: event, DedupeKey: event.DedupeKey(hexOrEmpty(move.before), hexOrEmpty(move.after))}
-		if len(fresh) == 0 {
-			message.State = changes
+	switch {
+	case len(arrived) > 0:
+		if err := move.publishCommits(ctx, commits, fresh, nil); err != nil {
+			return err
 		}
-		if _, err := move.hub.Publish(ctx, message); err != nil || len(fresh) == 0 {
+		if move.mergeWasHooked() {
+			return move.hub.Set(ctx, changes...)
+		}
+		return move.publishEvent(ctx, event, arrivals, len(arrived), changes)
+	case len(fresh) == 0 && event.Action == "updated":
+		return move.hub.Set(ctx, changes...)
+	case len(fresh) == 0:
+		return move.publishEvent(ctx, event, nil, 0, changes)
+	case event.Action != "updated":
+		if err := move.publishEvent(ctx, event, nil, 0, nil); err != nil {
 			return err
 		}
 	}
-	return move.publishCommits(ctx, commits, len(fresh), changes)
+	return move.publishCommits(ctx, commits, fresh, changes)
 }
 
-func (move move) event(ctx context.Context, ledger *ledger, fresh int) (payload.ForgeEvent, error) {
+// event also returns the commits that an existing branch gained and that were seen before, parents first.
+func (move move) event(ctx context.Context, ledger *ledger, fresh []plumbing.Hash) (event payload.ForgeEvent, arrived []plumbing.Hash, err error) {
 	repository := move.repository
-	event := payload.ForgeEvent{Kind: payload.KindBranch, Owner: repository.Owner, Project: repository.Project, Ref: move.shortName()}
+	event = payload.ForgeEvent{
+		Kind: payload.KindBranch, Owner: repository.Owner, Project: repository.Project, Ref: shortName(move.name), Private: repository.Private,
+	}
 	if move.name.IsTag() {
 		event.Kind = payload.KindTag
 	}
@@ -74,7 +99,7 @@ func (move move) event(ctx context.Context, ledger *ledger, fresh int) (payload.
 		}
 		commit, err := move.snapshot.peel(move.after)
 		if err != nil {
-			return event, err
+			return event, nil, err
 		}
 		if !commit.IsZero() {
 			event.URL = repository.commitLink(commit)
@@ -82,36 +107,13 @@ func (move move) event(ctx context.Context, ledger *ledger, fresh int) (payload.
 	default:
 		gained, forced, err := compare(ctx, move.snapshot, ledger, move.before, move.after)
 		if err != nil {
-			return event, err
+			return event, nil, err
 		}
+		arrived = move.seenBefore(gained, fresh)
 		event.Action, event.URL = "forced", repository.compareLink(move.before, move.after)
 		if !forced {
-			event.Action, event.Commits = "updated", gained-fresh
+			event.Action, event.Commits = "updated", len(arrived)
 		}
 	}
-	return event, nil
-}
-
-// publishCommits drops the older half for as long as the hub finds the payload too large.
-func (move move) publishCommits(ctx context.Context, commits []payload.Commit, total int, changes []plugins.Change) error {
-	for ; ; commits = commits[len(commits)/2:] {
-		keys := make([]string, len(commits))
-		for index := range commits {
-			keys[index] = commits[index].DedupeKey()
-			if len(commits) < total {
-				commits[index].Truncated = &payload.Truncation{Total: &total, URL: move.repository.compareLink(move.before, move.after)}
-			}
-		}
-		_, err := move.hub.Publish(ctx, plugins.Message{Target: payload.Commits, Data: commits, ElementKeys: keys, State: changes})
-		if len(commits) == 1 || !plugins.HasCode(err, plugins.CodeTooLarge) {
-			return err
-		}
-	}
-}
-
-func hexOrEmpty(hash plumbing.Hash) string {
-	if hash.IsZero() {
-		return ""
-	}
-	return hash.String()
+	return event, arrived, nil
 }

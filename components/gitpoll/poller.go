@@ -18,6 +18,8 @@ type poller struct {
 	repository *repository
 	source     source
 	state      *state // nil until it is read
+	// settled is set while no announcement is left half made, so that a duplicate is not the poller's own.
+	settled bool
 }
 
 // poll announces what has happened since the last poll.
@@ -38,7 +40,7 @@ func (poller *poller) attempt(ctx context.Context, lenient bool) (err error) {
 		if cause := recover(); cause != nil { // a damaged file must not end the other repositories' polls
 			err = unreadable(cause)
 		}
-		if err != nil {
+		if poller.settled = err == nil; err != nil {
 			poller.state = nil // a call that failed may have been applied
 		}
 	}()
@@ -59,13 +61,16 @@ func (poller *poller) attempt(ctx context.Context, lenient bool) (err error) {
 		return poller.begin(ctx, snapshot, lenient)
 	}
 	var problems []error
+	round := &round{poller: poller, snapshot: snapshot, lenient: lenient, announced: tips{}, hooked: map[plumbing.Hash]bool{}}
 	for _, name := range moved(known, snapshot) {
-		move := move{poller: poller, snapshot: snapshot, lenient: lenient, name: name, before: known[name], after: snapshot.tips[name]}
+		move := move{round: round, name: name, before: known[name], after: snapshot.tips[name]}
 		if err := move.announce(ctx); err != nil {
 			if !lenient || !errors.Is(err, errUnreadable) {
 				return err
 			}
 			problems = append(problems, fmt.Errorf("%s: %w", name, err)) // one broken ref holds up no other
+		} else {
+			round.announced[name] = move.after
 		}
 	}
 	if len(problems) == 0 {

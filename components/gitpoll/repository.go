@@ -26,6 +26,7 @@ type repository struct {
 	CAFile     string `setting:"ca_file"`
 	SSHKey     string `setting:"ssh_key"`
 	KnownHosts string `setting:"known_hosts"`
+	Private    bool   `setting:"private"`
 
 	endpoint *transport.Endpoint // without credentials
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/go-git/go-git/v5/plumbing/cache"
 	"github.com/go-git/go-git/v5/plumbing/object"
 	"github.com/go-git/go-git/v5/plumbing/storer"
+
+	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 // The bounds on reading one repository.
@@ -34,11 +36,12 @@ type source interface {
 	reset() error
 }
 
-// tips are the branches and tags, by full name. An annotated tag has the hash of its own object.
+// tips are the branches and tags, by full name, less those of merge queues. An annotated tag has the hash of its own object.
 type tips map[plumbing.ReferenceName]plumbing.Hash
 
 func isWatched(name plumbing.ReferenceName) bool {
-	return (name.IsBranch() || name.IsTag()) && !strings.HasSuffix(name.String(), ".lock")
+	isBranch := name.IsBranch() && !payload.IsMergeQueue(shortName(name))
+	return (isBranch || name.IsTag()) && !strings.HasSuffix(name.String(), ".lock")
 }
 
 // snapshot is a repository as one poll found it.

@@ -52,46 +52,63 @@ func discover(ctx context.Context, snapshot snapshot, ledger *ledger, tip plumbi
 	return fresh, nil
 }
 
-// compare counts the commits that after has and before lacks, unless before is
-// no ancestor of it. It goes down by generation, so it meets a commit after all
-// of its children, and never reads a tip that a force-push has left behind.
-func compare(ctx context.Context, snapshot snapshot, ledger *ledger, before, after plumbing.Hash) (gained int, forced bool, err error) {
-	const underBefore, underAfter = 1, 2
-	type entry struct {
-		hash       plumbing.Hash
-		generation uint32
+// descent is a queue that gives out a commit after all of its children.
+type descent struct {
+	ledger  *ledger
+	waiting []ranked // by rising generation
+}
+
+type ranked struct {
+	hash       plumbing.Hash
+	generation uint32
+}
+
+// push passes over a commit that was never seen, which is history that a shallow clone gained later.
+func (queue *descent) push(ctx context.Context, hash plumbing.Hash) error {
+	generation, err := queue.ledger.generation(ctx, hash)
+	if generation > 0 {
+		at, _ := slices.BinarySearchFunc(queue.waiting, generation, func(queued ranked, sought uint32) int { return cmp.Compare(queued.generation, sought) })
+		queue.waiting = slices.Insert(queue.waiting, at, ranked{hash, generation})
 	}
-	var queue []entry // by rising generation
-	marks := map[plumbing.Hash]int{}
-	mark := func(sides int, hashes ...plumbing.Hash) error {
+	return err
+}
+
+func (queue *descent) pop() ranked {
+	last := queue.waiting[len(queue.waiting)-1]
+	queue.waiting = queue.waiting[:len(queue.waiting)-1]
+	return last
+}
+
+// compare lists the commits that after has and before lacks, parents first. It
+// lists none if what a force-push left behind can no longer be read.
+func compare(ctx context.Context, snapshot snapshot, ledger *ledger, before, after plumbing.Hash) (gained []plumbing.Hash, forced bool, err error) {
+	const underBefore, underAfter = 1, 2
+	queue, marks := descent{ledger: ledger}, map[plumbing.Hash]int{}
+	mark := func(sides int, hashes ...plumbing.Hash) (err error) {
 		for _, hash := range hashes {
-			generation, err := ledger.generation(ctx, hash)
-			if err != nil {
-				return err
-			}
-			if marks[hash] == 0 && generation > 0 { // 0 is history that a shallow clone gained later
-				at, _ := slices.BinarySearchFunc(queue, generation, func(queued entry, sought uint32) int { return cmp.Compare(queued.generation, sought) })
-				queue = slices.Insert(queue, at, entry{hash, generation})
+			if marks[hash] == 0 {
+				err = cmp.Or(err, queue.push(ctx, hash))
 			}
 			marks[hash] |= sides
 		}
-		return nil
+		return err
 	}
 	if err := cmp.Or(mark(underBefore, before), mark(underAfter, after)); err != nil {
-		return 0, false, err
+		return nil, false, err
 	}
-	for slices.ContainsFunc(queue, func(queued entry) bool { return marks[queued.hash] == underAfter }) {
-		hash := queue[len(queue)-1].hash
-		queue = queue[:len(queue)-1]
-		if marks[hash] == underBefore {
-			break
-		} else if marks[hash] == underAfter {
-			gained++
-		}
+	for slices.ContainsFunc(queue.waiting, func(queued ranked) bool { return marks[queued.hash] == underAfter }) {
+		hash := queue.pop().hash
 		parents, err := snapshot.parents(hash)
+		if err != nil && marks[hash] == underBefore {
+			return nil, true, nil
+		}
 		if err := cmp.Or(err, mark(marks[hash], parents...)); err != nil {
-			return 0, false, err
+			return nil, false, err
+		}
+		if marks[hash] == underAfter {
+			gained = append(gained, hash)
 		}
 	}
+	slices.Reverse(gained)
 	return gained, marks[before] == underBefore, nil
 }

@@ -30,7 +30,7 @@ func TestBranchesAndTags(t *testing.T) {
 		hub.expect("branch fix/é#%+'$ created", "fix/é#%+'$: skewed0 skewed1")
 		repository.Git("checkout", "-q", "main")
 		repository.Git("merge", "-q", "--no-ff", "-m", "merge", "fix/é#%+'$")
-		hub.expect("branch main updated 2", "main: merge")
+		hub.expect("main: merge", "branch main updated 2")
 		equal(t, *hub.event.URL, "https://git.test/w/compare/"+one+"..."+repository.Git("rev-parse", "main"))
 
 		repository.Git("tag", "-am", "first", "v1")

@@ -59,28 +59,34 @@ func TestALostOrDamagedMirrorCostsNothing(t *testing.T) {
 	hub.expectHistory(payload.Forge, "branch main forced")
 }
 
+const webhookTables = "[plugins.github]\nuse = 'webhook'\nsecret = 'hook-secret'\n"
+
+// deliver sends GitHub's push of one new commit, after any that another branch had.
+func (watcher *watcher) deliver(branch, before, after, subject string, seen ...string) {
+	commits := ""
+	for _, hash := range seen {
+		commits += fmt.Sprintf(`{"id":%q,"distinct":false,"message":"seen"},`, hash)
+	}
+	body := fmt.Sprintf(`{"ref":"refs/heads/%s","before":%q,"after":%q,"created":%t,"repository":{"name":"Widget","full_name":"Acme/Widget"},
+		"commits":[%s{"id":%[3]q,"distinct":true,"message":%[6]q}]}`, branch, before, after, strings.Trim(before, "0") == "", commits, subject)
+	digest := hmac.New(sha256.New, []byte("hook-secret"))
+	digest.Write([]byte(body))
+	headers := map[string]string{"Content-Type": "application/json", "X-GitHub-Event": "push", "X-Hub-Signature-256": fmt.Sprintf("sha256=%x", digest.Sum(nil))}
+	equal(watcher.t, watcher.Request(http.MethodPost, "/hooks/github", headers, []byte(body)).Status, http.StatusOK)
+}
+
 func TestSafetyNetBesideAGitHubWebhook(t *testing.T) {
 	t.Parallel()
 	repository := gittest.New(t)
 	old := repository.Commit("old")
-	const webhook = "[plugins.github]\nuse = 'webhook'\nsecret = 'hook-secret'\n"
-	tables := webhook + gittest.Tables(serve(t, repository))
-	hub := watch(t, tables)
-	deliver := func(branch, before, after, subject string) {
-		body := fmt.Sprintf(`{"ref":"refs/heads/%s","before":%q,"after":%q,"created":%t,"repository":{"name":"Widget","full_name":"Acme/Widget"},
-			"commits":[{"id":%[3]q,"distinct":true,"message":%[5]q}]}`, branch, before, after, strings.Trim(before, "0") == "", subject)
-		digest := hmac.New(sha256.New, []byte("hook-secret"))
-		digest.Write([]byte(body))
-		headers := map[string]string{"Content-Type": "application/json", "X-GitHub-Event": "push", "X-Hub-Signature-256": fmt.Sprintf("sha256=%x", digest.Sum(nil))}
-		equal(t, hub.Request(http.MethodPost, "/hooks/github", headers, []byte(body)).Status, http.StatusOK)
-	}
+	hub := watch(t, webhookTables+gittest.Tables(serve(t, repository)))
 	polled := repository.Commit("polled")
 	hub.expect("main: polled")
-	deliver("main", old, polled, "polled")
+	hub.deliver("main", old, polled, "polled")
 
 	repository.Git("checkout", "-q", "--detach")
 	hooked := repository.Commit("hooked")
-	deliver("topic", strings.Repeat("0", 40), hooked, "hooked")
+	hub.deliver("topic", strings.Repeat("0", 40), hooked, "hooked")
 	hub.Stop()
 	repository.Git("checkout", "-qb", "topic")
 	hub.Start()
