@@ -18,6 +18,7 @@ type channel struct {
 	joinAt       time.Time // the next attempt
 	delays       *backoff.ExponentialBackOff
 	trouble      string // why it cannot speak there
+	voice        voice
 }
 
 func newChannel(wish *wish) *channel {
@@ -56,10 +57,11 @@ func (connection *connection) join(channel *channel, now time.Time) {
 func (connection *connection) onJoin(message message) {
 	channel := connection.findChannel(message.parameter(0))
 	if channel == nil {
+		connection.leaveForwarded(message)
 		return
 	}
 	if connection.isSelf(message.nick()) && !channel.inside() {
-		channel.joined, channel.asked = time.Now(), true
+		channel.joined, channel.asked, channel.voice = time.Now(), true, voice{changed: true}
 		if connection.ping != nil {
 			// The server is alive, and still working through the joins that came before.
 			connection.ping.sent = channel.joined

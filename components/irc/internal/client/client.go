@@ -114,6 +114,9 @@ func (client *Client) connect(ctx context.Context) (time.Duration, error) {
 	}
 	connection := newConnection(client, socket)
 	err = connection.run(ctx)
+	if connection.bouncer.waiting { // it is best to be there when the server comes back
+		return time.Since(connection.opened), err
+	}
 	if !connection.ready() {
 		return 0, err
 	}

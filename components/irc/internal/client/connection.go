@@ -29,11 +29,13 @@ type connection struct {
 	readySince    time.Time // when it was welcomed and logged in
 
 	capabilities  capabilities
+	bouncer       bouncerState
 	login         loginState
 	nick          nickState
 	markedAsBot   bool
 	userHostBytes int
 	channels      []*channel
+	forwardedTo   string   // where the last 470 leads
 	chores        []string // lines that keep to the pace and need no confirmation
 
 	pings    int
@@ -43,8 +45,10 @@ type connection struct {
 }
 
 type ping struct {
-	token string
-	sent  time.Time
+	token          string
+	sent           time.Time
+	throughBouncer bool
+	onAnswer       func() // optional
 }
 
 func newConnection(client *Client, socket net.Conn) *connection {
@@ -149,6 +153,8 @@ func (connection *connection) watch(now time.Time) (time.Time, error) {
 	switch {
 	case now.Before(deadline):
 		return deadline, nil
+	case connection.bouncer.waiting, connection.ready() && connection.bouncer.present:
+		return now, errCutOff
 	case connection.ready():
 		return now, fmt.Errorf("the server answered no PING within %v", timeout)
 	case connection.login.underWay:
@@ -160,6 +166,10 @@ func (connection *connection) watch(now time.Time) (time.Time, error) {
 func (connection *connection) sendPing(now time.Time) {
 	connection.echoDue = time.Time{}
 	connection.pings++
-	connection.ping = &ping{token: fmt.Sprintf("fbihub-%d", connection.pings), sent: now}
-	connection.send("PING :%s", connection.ping.token)
+	connection.ping = &ping{token: fmt.Sprintf("fbihub-%d", connection.pings), sent: now, throughBouncer: connection.bouncer.present}
+	if connection.ping.throughBouncer {
+		connection.send("USERHOST %s", connection.client.Nick()) // which only the server can answer
+	} else {
+		connection.send("PING :%s", connection.ping.token)
+	}
 }

@@ -53,7 +53,8 @@ func (connection *connection) onText(message message) {
 
 func (connection *connection) isService(message message) bool {
 	_, tagged := message.tags["inspircd.org/service"]
-	return tagged || slices.Contains(services, lowerASCII(message.nick())) ||
+	// ZNC and its modules speak under nicks such as *status.
+	return tagged || strings.HasPrefix(message.source, "*") || slices.Contains(services, lowerASCII(message.nick())) ||
 		connection.same(message.nick(), connection.client.config.Login.Service)
 }
 

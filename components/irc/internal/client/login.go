@@ -3,7 +3,6 @@ package client
 import (
 	"encoding/base64"
 	"errors"
-	"regexp"
 	"slices"
 )
 
@@ -18,7 +17,6 @@ const (
 )
 
 const (
-	replyLoggedIn    = "900"
 	replySASLSuccess = "903"
 	saslChunkBytes   = 400
 )
@@ -26,11 +24,6 @@ const (
 var (
 	errNoSASL  = loginFailure("the server does not offer SASL")
 	saslErrors = []string{"902", "904", "905", "906"}
-
-	// Not every server sends 900, so the words of the common services count too.
-	nickServAccepts = regexp.MustCompile(`(?i)^(password accepted|you are (now|already|successfully) (identified|logged in|recognized))`)
-	nickServRefuses = regexp.MustCompile(`(?i)invalid password|(password|identify) (is )?(incorrect|failed)|` +
-		`is not a registered|nick(name)? \S+ (is not|isn't) registered`)
 )
 
 // Login is how the client proves who it is. It joins nothing until that has worked.
@@ -40,7 +33,7 @@ type Login struct {
 	Service        string // NickServ's nick
 }
 
-type loginState struct{ underWay, done bool }
+type loginState struct{ underWay, done, passwordFirst bool }
 
 func (login Login) usesSASL() bool { return login.Method == SASLPlain || login.Method == SASLExternal }
 
@@ -86,27 +79,7 @@ func (connection *connection) onSASL(message message) error {
 		connection.login = loginState{done: true}
 		connection.send("CAP END")
 	case slices.Contains(saslErrors, message.command):
-		return loginFailure(message.command + " " + connection.reason(message))
-	}
-	return nil
-}
-
-// identify names the account, so that it works under a fallback nick too.
-func (connection *connection) identify() {
-	login := connection.client.config.Login
-	connection.login.underWay = true
-	connection.send("PRIVMSG %s :IDENTIFY %s %s", login.Service, login.User, login.Password)
-}
-
-func (connection *connection) onNickServ(message message) error {
-	service := connection.client.config.Login.Service
-	fromService := message.command == "NOTICE" && connection.same(message.nick(), service)
-	switch {
-	case message.command == replyLoggedIn, fromService && nickServAccepts.MatchString(message.last()):
-		connection.login = loginState{done: true}
-		connection.becomeReady()
-	case fromService && nickServRefuses.MatchString(message.last()), message.isError() && connection.same(message.parameter(1), service):
-		return loginFailure(service + ": " + connection.reason(message))
+		return loginFailure(connection.reason(message))
 	}
 	return nil
 }

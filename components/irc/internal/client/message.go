@@ -1,6 +1,7 @@
 package client
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -59,11 +60,16 @@ func (message message) nick() string {
 	return nick
 }
 
-// isError reports whether the message is a numeric reply that refuses something.
+// These numerics above 400 only inform: of knocks, quiet lists, watched nicks and logins.
+var lateReplies = []string{"600", "601", "604", "605", "671", "710", "711", "718", "728", "729", "730", "731", "900", "901", "903"}
+
+// isError reports whether the message refuses something. Servers make up
+// numerics of their own for that, such as 707 and 936, so an unknown one counts.
 func (message message) isError() bool {
-	const errorCallerID = "716" // the nick takes messages only from those it knows
+	const replyTryAgain = "263"
 	isNumeric := len(message.command) == 3 && strings.Trim(message.command, "0123456789") == ""
-	return isNumeric && message.command >= "400" && message.command <= "599" || message.command == errorCallerID
+	return isNumeric && message.command >= "400" && !slices.Contains(lateReplies, message.command) ||
+		message.command == replyTryAgain || message.command == "FAIL"
 }
 
 // reason returns the server's words in a form that is safe to log and show.

@@ -2,7 +2,6 @@ package client
 
 import (
 	"fmt"
-	"strings"
 	"time"
 )
 
@@ -18,6 +17,9 @@ func (connection *connection) receive(message message, open bool) error {
 		return connection.readErr
 	}
 	connection.heard = time.Now()
+	if err := connection.watchBouncer(message); err != nil {
+		return err
+	}
 	switch message.command {
 	case "PING":
 		connection.send("PONG :%s", message.last())
@@ -46,9 +48,12 @@ func (connection *connection) receive(message message, open bool) error {
 func (connection *connection) onTraffic(message message) {
 	switch message.command {
 	case "PONG":
-		if connection.ping != nil && message.last() == connection.ping.token {
-			connection.ping = nil
-			connection.confirm()
+		if connection.ping != nil && !connection.ping.throughBouncer && message.last() == connection.ping.token {
+			connection.onPong()
+		}
+	case replyUserHost:
+		if connection.ping != nil && connection.ping.throughBouncer {
+			connection.onPong()
 		}
 	case "NOTICE":
 		connection.onEcho(message)
@@ -57,6 +62,12 @@ func (connection *connection) onTraffic(message message) {
 		connection.onText(message)
 	case "JOIN":
 		connection.onJoin(message)
+	case errorForwarded:
+		connection.onForward(message)
+	case "MODE":
+		connection.forgetVoice(message.parameter(0))
+	case replyChannelModes:
+		connection.onChannelModes(message)
 	case "PART":
 		connection.onLeave(message.parameter(0), message.nick(), "removed by the server")
 	case "KICK":
@@ -65,8 +76,7 @@ func (connection *connection) onTraffic(message message) {
 		connection.client.presence.renameMember(message.nick(), "")
 		connection.onNickFreed(message.nick())
 	case replyNames:
-		// Some servers leave out the channel's type, so count from the end.
-		connection.client.presence.addMembers(message.parameter(len(message.parameters)-2), strings.Fields(message.last())...)
+		connection.onNames(message)
 	case replyWhoisUser, replyWhoisAccount:
 		connection.onWhois(message)
 	default:

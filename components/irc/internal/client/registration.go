@@ -39,7 +39,10 @@ func (connection *connection) becomeReady() {
 func (connection *connection) onRegistration(message message) error {
 	switch message.command {
 	case replyWelcome:
-		return connection.onWelcome(message.parameter(0))
+		if connection.awaitServer(message) {
+			return nil
+		}
+		return connection.onWelcome(message.source, message.parameter(0))
 	case errorBadNick:
 		// A fallback can be too long, but a bad nick in the config must be seen.
 		if connection.nick.fallbacks == 0 {
@@ -54,7 +57,7 @@ func (connection *connection) onRegistration(message message) error {
 	return connection.onSASL(message)
 }
 
-func (connection *connection) onWelcome(nick string) error {
+func (connection *connection) onWelcome(server, nick string) error {
 	connection.welcomed = true
 	if connection.nick.fallbacks == 0 && strings.HasPrefix(connection.nick.wanted, nick) {
 		connection.nick.wanted = nick // the server may have shortened it
@@ -64,7 +67,7 @@ func (connection *connection) onWelcome(nick string) error {
 	case login.usesSASL() && !connection.login.done:
 		return errNoSASL
 	case login.Method == NickServ:
-		connection.identify()
+		connection.identify(wantsPasswordFirst(server))
 	default:
 		connection.becomeReady()
 	}

@@ -32,6 +32,13 @@ type Speech struct {
 	Urgent bool // it goes before all other lines that wait, and before joins
 }
 
+func (speech Speech) verb() string {
+	if speech.Notice {
+		return "NOTICE"
+	}
+	return "PRIVMSG"
+}
+
 // request is one line, or one question, on its way.
 type request struct {
 	Speech
@@ -39,6 +46,7 @@ type request struct {
 	whois *whois // in place of a line
 	// The connection claims a request to send it, its caller to withdraw it.
 	claimed    atomic.Bool
+	needsEcho  bool
 	refusal    string
 	targetGone bool
 	result     chan error
@@ -116,7 +124,17 @@ func (connection *connection) nextRequest() (next *request) {
 }
 
 func (connection *connection) say(request *request, now time.Time) {
+	blind := connection.blindChannel(request)
+	if blind != nil && !blind.voice.known {
+		connection.askAboutVoice(blind, now)
+		return
+	}
 	if !request.claimed.CompareAndSwap(false, true) {
+		return
+	}
+	if blind != nil && blind.voice.moderated && !blind.voice.ranked {
+		request.refusal = "the channel is moderated, and the bot has no voice"
+		connection.settle(request)
 		return
 	}
 	if request.whois != nil {
@@ -125,10 +143,7 @@ func (connection *connection) say(request *request, now time.Time) {
 		connection.sendPing(now)
 		return
 	}
-	command := "PRIVMSG " + request.Target + " :"
-	if request.Notice {
-		command = "NOTICE " + request.Target + " :"
-	}
+	command := request.verb() + " " + request.Target + " :"
 	// The nick that we are after may be ours by the time that the line is relayed.
 	nickBytes := max(len(connection.client.Nick()), len(connection.nick.wanted))
 	room := lineBytes - len(": "+command+"\r\n") - nickBytes - connection.userHostBytes

@@ -137,7 +137,7 @@ func TestUrgentLinesGoBeforeOthersAndJoins(t *testing.T) {
 	})
 }
 
-func TestEchoConfirmsALineAndAPingStandsInForIt(t *testing.T) {
+func TestEchoConfirmsALineAndAPingEndsTheWait(t *testing.T) {
 	withRig(t, []string{"#a"}, func(_ *testing.T, rig *rig) {
 		rig.send(":server CAP * LS :echo-message")
 		rig.send(":server CAP * ACK :" + rig.expect("CAP REQ :"))
@@ -155,7 +155,7 @@ func TestEchoConfirmsALineAndAPingStandsInForIt(t *testing.T) {
 		outcome = rig.say("#a", "last")
 		rig.expect("PRIVMSG #a :last")
 		rig.stop()
-		rig.pong()
+		rig.pong(":announcer!user@host PRIVMSG #a :last")
 		rig.expect("QUIT ")
 		rig.expectOutcome(outcome, "1 <nil>")
 	})
