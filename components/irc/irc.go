@@ -39,7 +39,8 @@ func (plugin *plugin) Start(ctx context.Context, hub *plugins.Hub) (err error) {
 		connection.Version = "fbihub " + plugin.version
 		connection.OnStatus = func(status client.Status) { health.update(index, status) }
 		plugin.bots[network.ID], err = bot.Start(ctx, hub, bot.Config{
-			ID: network.ID, Client: connection, Prefix: network.Prefix, Admins: network.Admins, Channels: network.Channels, Places: places,
+			ID: network.ID, Client: connection, Prefix: network.Prefix, Admins: network.Admins, Relays: network.Relays,
+			Channels: network.Channels, Places: places,
 		})
 		if err != nil {
 			return err

@@ -27,10 +27,11 @@ type settings struct {
 
 type networkSettings struct {
 	connectionSettings
-	ID       int           `setting:"id"`
-	Prefix   string        `setting:"prefix"`
-	Admins   []bot.Admin   `setting:"admins"`
-	Channels []bot.Channel `setting:"channels"`
+	ID       int            `setting:"id"`
+	Prefix   string         `setting:"prefix"`
+	Admins   []bot.Identity `setting:"admins"`
+	Relays   []bot.Identity `setting:"relays"`
+	Channels []bot.Channel  `setting:"channels"`
 }
 
 func (network *networkSettings) SetDefaults() { network.setDefaults() }

@@ -55,6 +55,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		`"admins":["alice"]`:                               "admins[0]: expected",
 		`"admins":["mask:alice!*@*"]`:                      "admins[0]: a mask needs a host",
 		`"admins":["account:*"]`:                           "admins[0]: expected one account",
+		`"relays":["bridge"]`:                              "relays[0]: expected",
 		`"prefix":"! "`:                                    "networks[0].prefix: ",
 		`"channels":[{"events":["commits"]}]`:              `channels[0].events: "commits" is none of commit,`,
 		`"channels":[{"templates":{"push":"x"}}]`:          "channels[0].templates.push: unknown key",

@@ -21,7 +21,8 @@ type Config struct {
 	ID       int
 	Client   client.Config
 	Prefix   string
-	Admins   []Admin
+	Admins   []Identity
+	Relays   []Identity // bridge bots
 	Channels []Channel
 	// Places holds a token for each channel of the plugin, on any network.
 	Places chan struct{}

@@ -17,6 +17,7 @@ import (
 type request struct {
 	client.Message
 	command, args string
+	relayed       string // who spoke through a bridge, which is then the message's sender
 	admin         bool
 	here          *channel // nil in private
 }
@@ -27,17 +28,20 @@ func (request request) place() string { return cmp.Or(request.Channel, request.N
 // hear runs on the client's goroutine, and so only sorts and queues.
 func (bot *Bot) hear(message client.Message) {
 	request := request{Message: message}
-	if request.command, request.args = text.FirstWord(bot.addressed(message)); request.command == "" || message.FromBot {
+	request.relayed, message.Text = bot.unwrap(message)
+	request.command, request.args = text.FirstWord(bot.addressed(message))
+	if request.command == "" || message.FromBot && request.relayed == "" {
 		return
 	}
-	admitted, warn := bot.senders.admit(bot.client.Fold(message.Nick), strings.ToLower(message.User+"@"+message.Host), time.Now())
+	budget := strings.ToLower(message.User + "@" + message.Host + " " + request.relayed)
+	admitted, warn := bot.senders.admit(bot.client.Fold(message.Nick), budget, time.Now())
 	if admitted {
 		select {
 		case bot.requests <- request:
 		default:
 			bot.logger.Warn("dropped a command, since too many are waiting", "nick", message.Nick)
 		}
-	} else if warn {
+	} else if warn && request.relayed == "" {
 		// Programs must not answer a NOTICE.
 		bot.tell(client.Speech{Target: message.Nick, Notice: true}, "Too many commands; I am ignoring you for a moment.")
 	}
@@ -77,22 +81,28 @@ func (bot *Bot) serve(ctx context.Context) error {
 }
 
 func (bot *Bot) obey(ctx context.Context, request request) {
+	if request.relayed != "" && !bot.isRelay(ctx, request.Message) {
+		return
+	}
 	if request.Channel != "" {
 		if request.here = bot.channel(request.Channel); request.here == nil {
 			return
 		}
 		bot.mutex.Lock()
-		request.here.asker = request.Nick
+		// Beyond a bridge anyone can take the name of a bot that is here.
+		if request.here.asker = request.Nick; request.relayed != "" {
+			request.here.asker = ""
+		}
 		bot.mutex.Unlock()
 	}
-	request.admin = bot.isAdmin(ctx, request.Message)
+	request.admin = request.relayed == "" && bot.isAdmin(ctx, request.Message)
 	if own, found := findCommand(request.command); found {
 		bot.run(ctx, own, request)
 		return
 	}
 	command := payload.Command{
-		Server: bot.config.ID, Channel: request.place(), Sender: request.Nick, Command: request.command, Args: request.args,
-		Admin: request.admin, DefaultProject: payload.Optional(bot.defaultProject(request.here)),
+		Server: bot.config.ID, Channel: request.place(), Sender: cmp.Or(request.relayed, request.Nick),
+		Command: request.command, Args: request.args, Admin: request.admin, DefaultProject: payload.Optional(bot.defaultProject(request.here)),
 	}
 	for _, target := range []string{payload.IRC, payload.Commands} {
 		if _, err := bot.hub.Publish(ctx, plugins.Message{Target: target, Data: command}); err != nil && ctx.Err() == nil {

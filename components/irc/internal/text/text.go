@@ -16,7 +16,7 @@ const (
 	formattingCodes = "\x02\x03\x0f\x11\x16\x1d\x1e\x1f"
 )
 
-var formatting = regexp.MustCompile(`\x03(\d\d?(,\d\d?)?)?|[` + formattingCodes + `]`)
+var formatting = regexp.MustCompile(`\x03(\d\d?(,\d\d?)?)?|\x04([[:xdigit:]]{6}(,[[:xdigit:]]{6})?)?|[` + formattingCodes + `]`)
 
 // Plain removes colours and other formatting.
 func Plain(line string) string { return formatting.ReplaceAllString(line, "") }
