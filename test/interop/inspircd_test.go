@@ -125,3 +125,18 @@ func TestInspircdAccountMakesAnAdmin(t *testing.T) {
 		})
 	}
 }
+
+func TestInspircdForwardIsLeftAndExplained(t *testing.T) {
+	t.Parallel()
+	server := irctest.StartInspircd(t, `<module name="redirect">`)
+	operator := irctest.Observe(t, server.Address, "operator", "#dev", "#overflow")
+	operator.Send("MODE #dev +lL 1 #overflow")
+	operator.Await("MODE")
+	hub := harness.StartHub(t, inspircdTables(server, ""))
+	harness.Contains(t, operator.Await("PART"), ":FBI-1!", "#overflow")
+	irctest.WaitHealth(t, hub, false, "#dev on network 1: cannot join: forwarded to #overflow: 470")
+
+	hub.Login().Publish("#commits", irctest.Push("acme/widget", "main", "held back"))
+	operator.Send("MODE #dev -l")
+	harness.Contains(t, operator.Next().Raw, "PRIVMSG #dev ", "held back")
+}

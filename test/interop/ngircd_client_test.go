@@ -68,3 +68,18 @@ func TestNgircdNickIsRegainedAndAnswersCTCP(t *testing.T) {
 	holder.Send("PRIVMSG FBI-1 :\x01PING 12 34\x01")
 	harness.Contains(t, holder.Await("NOTICE"), "\x01PING 12 34\x01")
 }
+
+// ngircd has no echoes, and drops a NOTICE without a word.
+func TestNgircdNoticeWaitsForAVoice(t *testing.T) {
+	t.Parallel()
+	server := irctest.StartNgircd(t, "")
+	operator := irctest.Observe(t, server.Address, "operator", "#dev")
+	operator.Send("MODE #dev +m")
+	operator.Await("MODE")
+	hub := harness.StartHub(t, clientTables(server.Address, "tls = false", "notice = true"))
+	hub.Login().Publish("#commits", irctest.Push("acme/widget", "main", "held back"))
+	irctest.WaitHealth(t, hub, false, "the channel is moderated, and the bot has no voice")
+
+	operator.Send("MODE #dev +v FBI-1")
+	harness.Contains(t, operator.Await("NOTICE"), "held back")
+}

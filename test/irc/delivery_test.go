@@ -86,3 +86,19 @@ func TestStopInTheMiddleOfAPushRepeatsNothing(t *testing.T) {
 	push(hub, "seven")
 	expectSubjects(t, server, "#dev", append(subjects, "seven")...)
 }
+
+func TestADroppedLineIsSaidAgain(t *testing.T) {
+	t.Parallel()
+	server := irctest.StartServer(t)
+	server.SetScript(func(peer *irctest.Peer, line string) bool {
+		if !strings.HasSuffix(line, "second") {
+			return false
+		}
+		server.SetScript(nil)
+		peer.Send(":irc.test 707 FBI-1 #dev :dropped")
+		return true
+	})
+	hub := harness.StartHub(t, plugin+network(1, server, fast)+channel("#dev"))
+	push(hub, "first", "second", "third")
+	expectSubjects(t, server, "#dev", "first", "second", "third")
+}

@@ -2,6 +2,7 @@ package irctest
 
 import (
 	_ "embed"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,10 +34,16 @@ type Inspircd struct {
 // StartInspircd runs both programs, with the given tags added to InspIRCd's config.
 func StartInspircd(t testing.TB, tags string) *Inspircd {
 	t.Helper()
-	// Another user could not reach a folder from t.TempDir.
-	directory, err := os.MkdirTemp("", "inspircd") //nolint:usetesting
-	harness.Must(t, err)
-	t.Cleanup(func() { _ = os.RemoveAll(directory) })
+	server, directory := startInspircd(t, tags, map[string]string{"atheme.conf": athemeConfig, "services.db": athemeAccounts})
+	spawnUnprivileged(t, directory, "/usr/bin/atheme-services", "-n", "-D", directory,
+		"-c", directory+"/atheme.conf", "-l", directory+"/atheme.log", "-p", directory+"/atheme.pid").WaitLog("finished synching")
+	return server
+}
+
+// startInspircd also writes the files of its services, and returns their folder.
+func startInspircd(t testing.TB, tags string, files map[string]string) (*Inspircd, string) {
+	t.Helper()
+	directory := sharedDirectory(t)
 	server := &Inspircd{
 		Address: harness.FreeAddress(t), TLSAddress: harness.FreeAddress(t),
 		Server: NewCertificate(t, directory, "server"), Client: NewCertificate(t, directory, "client"),
@@ -45,14 +52,22 @@ func StartInspircd(t testing.TB, tags string) *Inspircd {
 	port := func(address string) string { return address[strings.LastIndex(address, ":")+1:] }
 	blanks := strings.NewReplacer("$DIRECTORY", directory, "$FINGERPRINT", server.Client.Fingerprint,
 		"$PLAIN_PORT", port(server.Address), "$TLS_PORT", port(server.TLSAddress), "$LINK_PORT", port(link))
-	for name, content := range map[string]string{"inspircd.conf": inspircdConfig + tags, "atheme.conf": athemeConfig, "services.db": athemeAccounts} {
+	files["inspircd.conf"] = inspircdConfig + tags
+	for name, content := range files {
 		harness.WriteFile(t, filepath.Join(directory, name), blanks.Replace(content))
 	}
 
 	spawnUnprivileged(t, directory, "/usr/sbin/inspircd", "--nofork", "--nopid", "--config", directory+"/inspircd.conf").WaitLog("is now running")
-	spawnUnprivileged(t, directory, "/usr/bin/atheme-services", "-n", "-D", directory,
-		"-c", directory+"/atheme.conf", "-l", directory+"/atheme.log", "-p", directory+"/atheme.pid").WaitLog("finished synching")
-	return server
+	return server, directory
+}
+
+// sharedDirectory stands in for t.TempDir, which another user could not reach.
+func sharedDirectory(t testing.TB) string {
+	t.Helper()
+	directory, err := os.MkdirTemp("", "irctest") //nolint:usetesting
+	harness.Must(t, err)
+	t.Cleanup(func() { _ = os.RemoveAll(directory) })
+	return directory
 }
 
 // spawnUnprivileged runs a server that refuses to run as root.
@@ -65,11 +80,13 @@ func spawnUnprivileged(t testing.TB, directory, program string, arguments ...str
 	command.Dir = directory
 	if os.Geteuid() == 0 {
 		const nobody = 65534
-		files, err := filepath.Glob(filepath.Join(directory, "*"))
-		harness.Must(t, err)
-		for _, path := range append(files, directory) {
-			harness.Must(t, os.Chown(path, nobody, nobody))
-		}
+		harness.Must(t, filepath.WalkDir(directory, func(path string, _ fs.DirEntry, _ error) error {
+			// A server that runs already may have removed a file of its own.
+			if err := os.Lchown(path, nobody, nobody); !os.IsNotExist(err) {
+				return err
+			}
+			return nil
+		}))
 		command.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 	}
 	return harness.Spawn(t, command)
