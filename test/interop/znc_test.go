@@ -13,13 +13,12 @@ import (
 
 func TestZNCLosesItsServerAndEachLineIsHeardOnce(t *testing.T) {
 	t.Parallel()
-	server := irctest.StartNgircd(t, "")
+	server := irctest.StartNgircd(t, "[Limits]\nMaxPenaltyTime = 0")
 	operator := irctest.Observe(t, server.Address, "operator", "#dev")
 	gate := irctest.OpenGate(t, server.Address)
 	hub := harness.StartHub(t, clientTables(irctest.StartZNC(t, gate.Address), fmt.Sprintf("tls = false\npassword = %q", irctest.ZNCPassword), ""))
-	publisher := hub.Login("#commands")
 	push := func(subjects ...string) {
-		publisher.Publish("#commits", irctest.Push("acme/widget", "main", subjects...))
+		hub.Login().Publish("#commits", irctest.Push("acme/widget", "main", subjects...))
 	}
 	expect := func(subjects ...string) {
 		t.Helper()
@@ -40,6 +39,9 @@ func TestZNCLosesItsServerAndEachLineIsHeardOnce(t *testing.T) {
 
 	gate.SetShut(true)
 	push("first", "second")
+	irctest.WaitHealth(t, hub, false, "the bouncer is cut off from its server")
+	hub.Stop()
+	hub.Start() // ZNC lets a client in even now
 	irctest.WaitHealth(t, hub, false, "the bouncer is cut off from its server")
 	push("third")
 	gate.SetShut(false)

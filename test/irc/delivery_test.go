@@ -26,18 +26,26 @@ func TestPushDuringAnOutageOutlivesACrash(t *testing.T) {
 
 func TestOnlyTheUnconfirmedLineIsSentAgain(t *testing.T) {
 	t.Parallel()
-	server := irctest.StartServer(t)
-	server.SetScript(func(peer *irctest.Peer, line string) bool {
-		if !strings.HasSuffix(line, "second") {
-			return false
-		}
-		server.SetScript(nil)
-		_ = peer.Close()
-		return true
-	})
-	hub := harness.StartHub(t, plugin+network(1, server, fast)+channel("#dev"))
-	push(hub, "first", "second", "third")
-	expectSubjects(t, server, "#dev", "first", "second", "third")
+	for name, lose := range map[string]func(*irctest.Peer){
+		"link": func(peer *irctest.Peer) { _ = peer.Close() },
+		"707":  func(peer *irctest.Peer) { peer.Send(":irc.test 707 FBI-1 #dev :dropped") },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			server := irctest.StartServer(t)
+			server.SetScript(func(peer *irctest.Peer, line string) bool {
+				if !strings.HasSuffix(line, "second") {
+					return false
+				}
+				server.SetScript(nil)
+				lose(peer)
+				return true
+			})
+			hub := harness.StartHub(t, plugin+network(1, server, fast)+channel("#dev"))
+			push(hub, "first", "second", "third")
+			expectSubjects(t, server, "#dev", "first", "second", "third")
+		})
+	}
 }
 
 func TestClosedChannelsHoldUpNoOtherAndCatchUp(t *testing.T) {
@@ -85,20 +93,4 @@ func TestStopInTheMiddleOfAPushRepeatsNothing(t *testing.T) {
 	hub.Start()
 	push(hub, "seven")
 	expectSubjects(t, server, "#dev", append(subjects, "seven")...)
-}
-
-func TestADroppedLineIsSaidAgain(t *testing.T) {
-	t.Parallel()
-	server := irctest.StartServer(t)
-	server.SetScript(func(peer *irctest.Peer, line string) bool {
-		if !strings.HasSuffix(line, "second") {
-			return false
-		}
-		server.SetScript(nil)
-		peer.Send(":irc.test 707 FBI-1 #dev :dropped")
-		return true
-	})
-	hub := harness.StartHub(t, plugin+network(1, server, fast)+channel("#dev"))
-	push(hub, "first", "second", "third")
-	expectSubjects(t, server, "#dev", "first", "second", "third")
 }

@@ -15,7 +15,7 @@ func TestOFTCGetsThePasswordFirst(t *testing.T) {
 		// The same services under another name.
 		for refusal, acceptance := range map[string]string{
 			"Nickname \x02secret\x02 is not registered.": "You are successfully identified as \x02bot\x02.",
-			"Identify failed as secret.":                 "You are sucessfully identified as bot.", //nolint:misspell // as older releases have it
+			"Identify failed as secret.":                 "You are sucessfully identified as bot.", // as older releases spell it
 		} {
 			rig.accept()
 			rig.send(":server 001 announcer :Welcome")
