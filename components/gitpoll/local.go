@@ -30,20 +30,18 @@ func (local *local) reset() error {
 
 func (local *local) look(_ context.Context, known tips) (snapshot, error) {
 	directory := commonDirectory(local.path)
-	head, err := readHead(directory)
-	if errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Lstat(filepath.Join(directory, "HEAD")); errors.Is(err, fs.ErrNotExist) {
 		return snapshot{}, fmt.Errorf("%s is not a git repository", local.path)
-	} else if err != nil {
-		return snapshot{}, err
 	}
-	if _, err := os.Stat(filepath.Join(directory, "reftable")); err == nil {
-		return snapshot{}, errors.New("the reftable format is not supported on a local path; give the repository's ssh or https address")
+	texts, err := readRefs(directory)
+	if err != nil {
+		return snapshot{}, err
 	}
 	if local.objects == nil {
 		local.objects = &localObjects{packs: newPacks()}
 	}
-	found := snapshot{objects: local.objects, head: head}
-	if found.tips, err = readTips(directory); err != nil || maps.Equal(found.tips, known) {
+	found := snapshot{objects: local.objects, head: plumbing.ReferenceName(strings.TrimSpace(strings.TrimPrefix(texts["HEAD"], "ref:")))}
+	if found.tips, err = texts.tips(); err != nil || maps.Equal(found.tips, known) {
 		return found, err
 	}
 	local.objects.root = filepath.Join(directory, "objects")
@@ -53,16 +51,6 @@ func (local *local) look(_ context.Context, known tips) (snapshot, error) {
 		found.shallow = append(found.shallow, plumbing.NewHash(hash))
 	}
 	return found, unlessAbsent(err)
-}
-
-// readHead also knows the symbolic link of core.preferSymlinkRefs, which dangles once its branch is packed.
-func readHead(directory string) (plumbing.ReferenceName, error) {
-	path := filepath.Join(directory, "HEAD")
-	if target, err := os.Readlink(path); err == nil && strings.HasPrefix(target, "refs/") {
-		return plumbing.ReferenceName(target), nil
-	}
-	head, err := os.ReadFile(path)
-	return plumbing.ReferenceName(strings.TrimSpace(strings.TrimPrefix(string(head), "ref:"))), err
 }
 
 // commonDirectory finds the refs and objects of a work tree, a linked worktree or a bare repository.
@@ -81,48 +69,6 @@ func commonDirectory(path string) string {
 	follow(".git", "gitdir:")
 	follow("commondir", "")
 	return path
-}
-
-// readTips stands in for go-git's reader, which takes the lock files of a running git for refs.
-func readTips(directory string) (tips, error) {
-	texts := map[string]string{}
-	// Loose refs come first, because git packs a ref before it removes the loose one.
-	for _, folder := range []string{"refs/heads", "refs/tags"} {
-		err := filepath.WalkDir(filepath.Join(directory, folder), func(path string, entry fs.DirEntry, err error) error {
-			if err == nil && entry.Type().IsRegular() {
-				var content []byte
-				if content, err = os.ReadFile(path); err == nil {
-					name, _ := filepath.Rel(directory, path)
-					texts[filepath.ToSlash(name)] = strings.TrimSpace(string(content))
-				}
-			}
-			return unlessAbsent(err)
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	packed, err := os.ReadFile(filepath.Join(directory, "packed-refs"))
-	if unlessAbsent(err) != nil {
-		return nil, err
-	}
-	for line := range strings.Lines(string(packed)) {
-		if hash, name, _ := strings.Cut(strings.TrimRight(line, "\r\n"), " "); texts[name] == "" {
-			texts[name] = hash
-		}
-	}
-
-	found := tips{}
-	for text, hash := range texts {
-		switch name := plumbing.ReferenceName(text); {
-		case !isWatched(name) || strings.HasPrefix(hash, "ref:"):
-		case len(hash) == 64:
-			return nil, errSHA256
-		case plumbing.IsHash(hash):
-			found[name] = plumbing.NewHash(hash)
-		}
-	}
-	return found, nil
 }
 
 func unlessAbsent(err error) error {

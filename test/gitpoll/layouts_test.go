@@ -2,6 +2,7 @@ package gitpoll_test
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -95,16 +96,28 @@ func TestPartialClones(t *testing.T) {
 	}
 }
 
-func TestUnreadableFormatsAreNamed(t *testing.T) {
+func TestReftable(t *testing.T) {
 	t.Parallel()
-	repository, tabled := gittest.New(t), gittest.New(t)
+	repository := gittest.New(t)
 	harness.Must(t, os.RemoveAll(repository.Path+"/.git"))
-	repository.Git("init", "-q", "--object-format=sha256")
-	repository.Commit("old")
-	harness.WriteFile(t, tabled.Path+"/.git/reftable/tables.list", "") // git before 2.45 cannot make one
-	more := "[[plugins.git.repos]]\nproject = 'tabled'\nurl = '" + tabled.Path + "'\n[[plugins.git.repos]]\nurl = '" + repository.Path + "'\n"
-	hub := harness.StartHub(t, gittest.Tables(serve(t, repository))+more)
-	for _, problem := range []string{"acme/widget: SHA-256", "local/widget: SHA-256", "local/tabled: the reftable format"} {
-		gittest.WaitHealth(t, hub, problem)
+	if exec.Command("git", "init", "-q", "-b", "main", "--ref-format=reftable", repository.Path).Run() != nil {
+		t.Skip("git before 2.45 has no reftable; the plugin's own tests read stored tables")
 	}
+	repository.Commit("old")
+	hub := watch(t, gittest.Tables(repository.Path))
+	land(repository, "one", "gc -q")
+	hub.expectCommit("one")
+	repository.Git("tag", "-am", "first", "v1")
+	hub.expect("tag v1 created")
+	repository.Git("tag", "-d", "v1")
+	hub.expect("tag v1 deleted")
+}
+
+func TestSHA256IsNamedAsTheCause(t *testing.T) {
+	bothWays(t, func(t *testing.T, repository *gittest.Repository, tables string) {
+		harness.Must(t, os.RemoveAll(repository.Path+"/.git"))
+		repository.Git("init", "-q", "--object-format=sha256")
+		repository.Commit("old")
+		gittest.WaitHealth(t, harness.StartHub(t, tables), "SHA-256 repositories are not supported")
+	})
 }
