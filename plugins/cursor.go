@@ -19,6 +19,16 @@ func (hub *Hub) History(ctx context.Context, channel string, after uint64, limit
 	return hub.read(ctx, &pb.Read{Channel: channel, After: after, Limit: uint32(max(limit, 0))})
 }
 
+// Await waits for events of a kept channel whose seq is above after, and returns at least one.
+func (hub *Hub) Await(ctx context.Context, channel string, after uint64) (Page, error) {
+	for {
+		page, err := hub.read(ctx, &pb.Read{Channel: channel, After: after, Wait: true})
+		if err != nil || len(page.Events) > 0 {
+			return page, err
+		}
+	}
+}
+
 func (hub *Hub) read(ctx context.Context, read *pb.Read) (Page, error) {
 	reply, err := hub.session.call(ctx, &pb.Request{Call: &pb.Request_Read{Read: read}})
 	if err != nil {
@@ -57,12 +67,7 @@ func (cursor *Cursor) Position() uint64 { return cursor.position }
 // Next waits for events after the cursor's position, and returns at least one.
 // They come again until they are acknowledged.
 func (cursor *Cursor) Next(ctx context.Context) (Page, error) {
-	for {
-		page, err := cursor.hub.read(ctx, &pb.Read{Channel: cursor.channel, After: cursor.position, Wait: true})
-		if err != nil || len(page.Events) > 0 {
-			return page, err
-		}
-	}
+	return cursor.hub.Await(ctx, cursor.channel, cursor.position)
 }
 
 // Acknowledge moves the cursor to seq, covering all before it. The changes

@@ -16,64 +16,57 @@ import (
 type announcer struct {
 	hub    hub
 	ledger *ledger
+	vague  bool // as the report says
 
 	published []string // where each event went, for the answer
 	duplicate bool
 }
 
 func (announcer *announcer) announce(ctx context.Context, delivery string, report forge.Report) error {
+	announcer.vague = report.Vague
 	for index, push := range report.Pushes {
-		key := delivery
-		if index > 0 {
-			key = fmt.Sprint(delivery, ":", index)
-		}
-		if err := announcer.push(ctx, key, push); err != nil {
+		if err := announcer.push(ctx, partKey(delivery, index), push); err != nil {
 			return err
 		}
 	}
-	if report.Happening == nil {
-		return nil
+	for index, happening := range report.Happenings {
+		if err := announcer.consider(ctx, partKey(delivery, index), happening); err != nil {
+			return err
+		}
 	}
-	return announcer.happening(ctx, delivery, report.Happening)
+	return nil
 }
 
-func (announcer *announcer) push(ctx context.Context, delivery string, push forge.Push) (err error) {
-	if push.Kind == "" {
-		return nil
+func partKey(delivery string, index int) string {
+	if index == 0 {
+		return delivery
 	}
-	change := push.RefChange("push")
-	if change.Action != forge.Updated {
-		if err := announcer.happening(ctx, delivery, change); err != nil {
-			return err
-		}
-	}
-	var receipt plugins.Receipt
-	commits := push.Announced()
-	if len(commits) > 0 {
-		message := plugins.Message{Target: payload.Commits, Data: commits, DedupeKey: delivery, ElementKeys: commitKeys(commits)}
-		if receipt, err = announcer.publish(ctx, message); err != nil {
-			return err
-		}
-	}
-	if change.Action != forge.Updated || push.Kind != payload.KindBranch {
-		return nil
-	}
+	return fmt.Sprint(delivery, ":", index)
+}
 
-	repeated := push.Repeated
-	if !push.Marked && len(commits) > 0 {
-		if repeated, err = countRepeated(ctx, announcer.hub, commits, receipt); err != nil {
+// consider announces a happening, unless it is a merge queue's or the forge's earlier reports show it to be none.
+func (announcer *announcer) consider(ctx context.Context, delivery string, happening *forge.Happening) error {
+	if payload.IsMergeQueue(happening.Ref) && happening.Kind != payload.KindTag {
+		return nil
+	}
+	if !happening.Doubtful && !happening.Draft && (!announcer.vague || !isTagOrRelease(happening)) {
+		return announcer.happening(ctx, delivery, happening)
+	}
+	known, _, err := recall(ctx, announcer.hub, happening.Owner, happening.Project)
+	if err != nil {
+		return err
+	}
+	if known.confirms(happening) {
+		if err := announcer.happening(ctx, delivery, happening); err != nil {
 			return err
 		}
 	}
-	switch {
-	case repeated == 0:
-		return nil
-	case !push.Cut:
-		change.Commits = repeated
-	case push.Total > 0:
-		change.Commits = repeated + push.Total - len(commits) // those cut off are older still
-	}
-	return announcer.happening(ctx, delivery, change)
+	// This comes last, so that another try after a crash judges alike.
+	return amend(ctx, announcer.hub, happening.Owner, happening.Project, func(memory *memory) { memory.note(happening) })
+}
+
+func isTagOrRelease(happening *forge.Happening) bool {
+	return happening.Kind == payload.KindTag || happening.Kind == payload.KindRelease
 }
 
 func (announcer *announcer) happening(ctx context.Context, delivery string, happening *forge.Happening) error {
@@ -125,15 +118,4 @@ func (announcer *announcer) publish(ctx context.Context, message plugins.Message
 		announcer.published = append(announcer.published, fmt.Sprintf(" as seq %d on %s", receipt.Seq, message.Target))
 	}
 	return receipt, err
-}
-
-func commitKeys(commits []payload.Commit) []string {
-	keys := make([]string, len(commits))
-	for index, commit := range commits {
-		// Commits without a hash would share one key, and hide each other.
-		if commit.Commit != "" {
-			keys[index] = commit.DedupeKey()
-		}
-	}
-	return keys
 }

@@ -20,6 +20,7 @@ type hub interface {
 	Publish(ctx context.Context, message plugins.Message) (plugins.Receipt, error)
 	History(ctx context.Context, channel string, after uint64, limit int) (plugins.Page, error)
 	Get(ctx context.Context, key string) (plugins.Entry, error)
+	Set(ctx context.Context, changes ...plugins.Change) error
 }
 
 // deliver answers 2xx only once the hub has the event, since a forge may never try again.

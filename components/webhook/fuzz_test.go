@@ -39,7 +39,7 @@ func FuzzPayload(f *testing.F) {
 			if again, err := source.Parse(delivery); err != nil || !reflect.DeepEqual(again, report) {
 				t.Fatalf("%s: read %+v, then %+v", name, report, again)
 			}
-			if (report.Happening != nil || len(report.Pushes) > 0) && !isDocument(delivery) {
+			if (len(report.Happenings) > 0 || len(report.Pushes) > 0) && !isDocument(delivery) {
 				t.Fatalf("%s: announces what is not JSON", name)
 			}
 			for _, push := range report.Pushes {

@@ -62,7 +62,7 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 	webhook.confidential = settings.Confidential
 	return plugins.Manifest{
 		Publish:   []string{payload.Commits, payload.Forge},
-		Subscribe: []string{payload.Commits}, // its history tells a merge from new work
+		Subscribe: []string{payload.Commits, payload.Forge}, // their history tells which branches a commit has been on
 	}, errors.Join(problems...)
 }
 

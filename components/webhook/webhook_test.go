@@ -17,7 +17,7 @@ const testSecret = "hook-secret"
 
 // recorder stands in for the hub, and gives every publish the same answer.
 type recorder struct {
-	hub      // a push of new commits needs only Publish
+	hub      // a marked push of new commits needs only Publish
 	messages []plugins.Message
 	receipt  plugins.Receipt
 	err      error
@@ -80,7 +80,7 @@ func TestAnswerFollowsTheHub(t *testing.T) {
 
 func TestDedupeKeys(t *testing.T) {
 	for id, want := range map[string]string{"one": "delivery:github:one", "": "delivery:github:request"} {
-		request := push(`{"repository":{"full_name":"Acme/Widget"},"commits":[{"id":"a"},{}]}`)
+		request := push(`{"repository":{"full_name":"Acme/Widget"},"commits":[{"id":"a","distinct":true},{"distinct":true}]}`)
 		request.Header.Set("X-GitHub-Delivery", id)
 		var hub recorder
 		hub.serve(t, request)

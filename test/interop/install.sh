@@ -9,12 +9,12 @@ packages="dovecot-imapd ngircd inspircd atheme-services python3-grpcio python3-p
 [ "${1:-}" != bench ] || packages="redis-server mosquitto"
 command -v npm >/dev/null || packages="$packages nodejs npm"
 
+sudo=$([ "$(id -u)" = 0 ] || echo sudo)
 missing=""
 for package in $packages; do
 	dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
 done
 if [ -n "$missing" ]; then
-	sudo=$([ "$(id -u)" = 0 ] || echo sudo)
 	$sudo apt-get update -qq
 	# shellcheck disable=SC2086
 	$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
@@ -25,6 +25,12 @@ if ! cmp -s package-lock.json node_modules/.installed; then
 	# shellcheck disable=SC2086
 	npm ci $npm_options
 	cp package-lock.json node_modules/.installed
+fi
+
+# Debian has no Gitea. It runs as another user, so it cannot live in the checkout.
+if [ -z "${1:-}" ] && [ ! -x /opt/fbihub-gitea/bin/gitea ]; then
+	micromamba=$(command -v micromamba) || { echo "Gitea comes from conda-forge: install micromamba first" >&2; exit 1; }
+	$sudo "$micromamba" create -y -q -p /opt/fbihub-gitea -c conda-forge gitea=1.25
 fi
 
 if [ -z "${1:-}" ]; then

@@ -25,6 +25,8 @@ var octokitMeanings = map[string]string{
 	"issue_comment created": "comment created", "commit_comment created": "comment created", "pull_request_review_comment created": "comment created",
 	"release created": "release published", "release published": "release published", "release released": "release published",
 	"release prereleased": "release published", "release deleted": "release deleted",
+	"pull_request ready_for_review": "pull_request ready", "review approved": "review approved", "review changes_requested": "review changes_requested",
+	"deployment success": "deployment succeeded", "deployment failure": "deployment failed", "gollum ": "wiki updated",
 	"build success": "build succeeded", "build failure": "build failed", "build cancelled": "build cancelled",
 }
 
@@ -51,6 +53,10 @@ func octokitMeaning(event string, field func(string) string) string {
 				return kind + " " + action
 			}
 		}
+	case event == "deployment_status":
+		return octokitMeanings["deployment "+field("deployment_status.state")]
+	case event == "pull_request_review" && field("action") == "submitted":
+		return octokitMeanings["review "+field("review.state")]
 	case event == "status":
 		return octokitMeanings["build "+field("state")]
 	case field("action") == "completed" && slices.Contains([]string{"check_run", "check_suite", "workflow_run"}, event):

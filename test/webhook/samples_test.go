@@ -32,6 +32,7 @@ var samples = map[string]string{
 		release_created|release|release published v1.0.0
 		release_deleted|release|release deleted v1.0.0
 		release_*|release|
+		pr_ready_for_review|pull_request|pull_request ready main #38
 		pr_review_*|pull_request_review|
 		pr_*|pull_request|
 		deployment*|deployment|

@@ -173,3 +173,12 @@ func (server *Server) WaitSaid(target, part string) []string {
 	})
 	return server.Said(target)
 }
+
+// Tell sends one formatted line to every connection.
+func (server *Server) Tell(format string, arguments ...any) {
+	server.mutex.Lock()
+	defer server.mutex.Unlock()
+	for _, peer := range server.peers {
+		peer.Send(format, arguments...)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 
@@ -31,59 +32,86 @@ type Destination struct {
 
 // Announcer serves one destination.
 type Announcer struct {
-	feeds   []*feed
-	leaving chan struct{}
+	Destination
+	hub     *plugins.Hub
+	speaker Speaker
+	feed    *feed
+	stay    uint64 // in which it last spoke without a hitch
+	stop    context.CancelFunc
 	running sync.WaitGroup
 }
 
 // Start opens the destination's cursors, and announces until the plugin stops.
-// It passes over a source that the plugin may not read or that is not kept.
 func Start(ctx context.Context, hub *plugins.Hub, speaker Speaker, destination Destination) (*Announcer, error) {
-	announcer := &Announcer{leaving: make(chan struct{})}
-	for _, source := range Sources {
-		logger := slog.With("network", destination.Network, "channel", destination.Channel, "source", source)
-		place, err := openPlace(ctx, hub, source, destination)
-		if plugins.HasCode(err, plugins.CodeForbidden) || plugins.HasCode(err, plugins.CodeNotFound) {
-			logger.Warn("a source is not announced", "reason", err)
-			continue
-		}
-		if err != nil {
-			return nil, fmt.Errorf("cannot follow %s for %s: %w", source, destination.Channel, err)
-		}
-		announcer.feeds = append(announcer.feeds, &feed{Destination: destination, source: source, place: place, speaker: speaker, logger: logger})
+	announcer := &Announcer{Destination: destination, hub: hub, speaker: speaker}
+	ctx, announcer.stop = context.WithCancel(ctx)
+	history, err := openHistory(ctx, hub, Sources)
+	if err != nil {
+		return nil, err
 	}
-	for _, feed := range announcer.feeds {
+	announcer.feed = &feed{
+		filter: &announcer.Filter, style: &announcer.Style, history: history, speaker: announcer, saveDelay: 3 * time.Second,
+		logger: slog.With("network", destination.Network, "channel", destination.Channel),
+	}
+	for source := range history.sources {
+		announcer.feed.places = append(announcer.feed.places, &place{position: position{source: source}})
+	}
+	if err := announcer.feed.open(ctx, hub, fmt.Sprintf("%d/%s", destination.Network, strings.ToLower(destination.Channel))); err != nil {
+		return nil, err
+	}
+	run := func(work func() error) {
 		announcer.running.Add(1)
-		hub.Go(func(ctx context.Context) error {
+		hub.Go(func(context.Context) error {
 			defer announcer.running.Done()
-			return announcer.run(ctx, feed)
+			if err := work(); ctx.Err() == nil {
+				return err
+			}
+			return nil
 		})
 	}
+	for source := range history.sources {
+		run(func() error { return history.watch(ctx, source) })
+	}
+	run(func() error { return announcer.feed.run(ctx) })
 	return announcer, nil
 }
 
-func (announcer *Announcer) run(ctx context.Context, feed *feed) error {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	go func() {
-		select {
-		case <-announcer.leaving:
-			cancel()
-		case <-ctx.Done():
-		}
-	}()
-	if err := feed.run(ctx); ctx.Err() == nil {
-		return err
-	}
-	return nil
+// Leave stops announcing and forgets the destination's places, so that a return brings no backlog.
+func (announcer *Announcer) Leave(ctx context.Context) error {
+	announcer.stop()
+	announcer.running.Wait()
+	return announcer.feed.forget(ctx, announcer.hub)
 }
 
-// Leave stops announcing and forgets the destination's places, so that a return brings no backlog.
-func (announcer *Announcer) Leave(ctx context.Context) (err error) {
-	close(announcer.leaving)
-	announcer.running.Wait()
-	for _, feed := range announcer.feeds {
-		err = errors.Join(err, feed.place.forget(ctx))
+func (announcer *Announcer) muted(at time.Time) bool { return announcer.Muted(at) }
+
+func (announcer *Announcer) enter(ctx context.Context) (returned bool, err error) {
+	stay, err := announcer.speaker.AwaitJoin(ctx, announcer.Channel)
+	returned, announcer.stay = stay != announcer.stay, stay
+	return returned, err
+}
+
+func (announcer *Announcer) say(ctx context.Context, line line) error {
+	for delays := newBackOff(time.Second, 2*time.Minute); ; {
+		_, err := announcer.speaker.Say(ctx, client.Speech{Target: announcer.Channel, Notice: announcer.Style.Notice}, []client.Line{ircLine(line)})
+		switch {
+		case err == nil:
+			return nil
+		case errors.Is(err, client.ErrUnsayable):
+			announcer.feed.logger.Warn("skipped a line", "error", err)
+			return nil
+		case ctx.Err() != nil:
+			return ctx.Err()
+		}
+		announcer.feed.logger.Warn("an announcement failed and will be tried again", "error", err)
+		announcer.stay = 0
+		select {
+		case <-time.After(delays.NextBackOff()):
+		case <-ctx.Done():
+		}
 	}
-	return err
+}
+
+func ircLine(line line) client.Line {
+	return func(room int) string { return line.draw(func(text string) bool { return len(text) <= room }) }
 }

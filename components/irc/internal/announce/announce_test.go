@@ -2,29 +2,31 @@ package announce
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
-	"github.com/fbihub/fbihub/components/irc/internal/client"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-// world plays both the hub and the network, and keeps a journal of calls.
+// world plays both the hub and a chat, and keeps a journal of calls.
 type world struct {
-	events   []plugins.Event
-	position uint64
 	failures map[string]error // each strikes once, at the call of that name
 	stopAt   string
 	stop     context.CancelFunc
-	journal  []string
+
+	mutex   sync.Mutex
+	events  map[string][]plugins.Event
+	grown   chan struct{}
+	journal []string
+	lines   []string // each after the milliseconds since the start
+	started time.Time
 }
 
 func (world *world) call(ctx context.Context, name string) error {
@@ -39,85 +41,137 @@ func (world *world) call(ctx context.Context, name string) error {
 	return world.failures[name]
 }
 
-func (world *world) Next(context.Context) (plugins.Page, error) {
-	if int(world.position) == len(world.events) {
-		return plugins.Page{}, io.EOF
+func (world *world) publish(channel, data string, age time.Duration) {
+	world.mutex.Lock()
+	defer world.mutex.Unlock()
+	if world.events == nil {
+		world.events = map[string][]plugins.Event{}
 	}
-	return plugins.Page{Events: world.events[world.position:]}, nil
+	event := plugins.Event{Seq: uint64(len(world.events[channel]) + 1), Data: []byte(data), Time: time.Now().Add(-age)}
+	world.events[channel] = append(world.events[channel], event)
+	if world.grown != nil {
+		close(world.grown)
+		world.grown = nil
+	}
 }
 
-func (world *world) Acknowledge(ctx context.Context, seq uint64, changes ...plugins.Change) error {
-	world.position = seq
-	return world.call(ctx, fmt.Sprint("acknowledge ", seq, strings.Repeat(" and delete", len(changes))))
+func (world *world) History(_ context.Context, channel string, after uint64, _ int) (plugins.Page, error) {
+	world.mutex.Lock()
+	defer world.mutex.Unlock()
+	head := uint64(len(world.events[channel]))
+	return plugins.Page{Events: world.events[channel][min(after, head):min(after+5, head)], Head: head}, nil
 }
 
-func (world *world) Set(ctx context.Context, changes ...plugins.Change) error {
-	return world.call(ctx, "set "+string(changes[0].Value))
-}
-
-func (world *world) Say(ctx context.Context, _ client.Speech, lines []client.Line) (int, error) {
-	for said, line := range lines {
-		if err := world.call(ctx, line(400)); err != nil {
-			return said, err
+func (world *world) Await(ctx context.Context, channel string, after uint64) (plugins.Page, error) {
+	for {
+		world.mutex.Lock()
+		if world.grown == nil {
+			world.grown = make(chan struct{})
+		}
+		grown := world.grown
+		world.mutex.Unlock()
+		if page, _ := world.History(ctx, channel, after, 0); len(page.Events) > 0 {
+			return page, nil
+		}
+		select {
+		case <-grown:
+		case <-ctx.Done():
+			return plugins.Page{}, ctx.Err()
 		}
 	}
-	return len(lines), nil
 }
 
-func (world *world) Delete(context.Context) error { return nil }
+func (world *world) enter(context.Context) (bool, error) { return false, nil }
 
-func (world *world) AwaitJoin(context.Context, string) (uint64, error) { return 1, nil }
+func (world *world) muted(time.Time) bool { return false }
 
-func (world *world) History(_ context.Context, after uint64) (plugins.Page, error) {
-	return plugins.Page{Events: world.events[after:min(int(after)+5, len(world.events))], Head: uint64(len(world.events))}, nil
+func (world *world) say(ctx context.Context, line line) error {
+	world.lines = append(world.lines, fmt.Sprint(time.Since(world.started).Milliseconds(), " ", line.draw(within(400))))
+	return world.call(ctx, line.draw(within(400)))
+}
+
+type worldCursor struct {
+	*world
+	position uint64
+}
+
+func (cursor *worldCursor) Position() uint64 { return cursor.position }
+
+func (cursor *worldCursor) Delete(context.Context) error { return nil }
+
+func (cursor *worldCursor) Acknowledge(ctx context.Context, seq uint64, changes ...plugins.Change) error {
+	name := fmt.Sprint("acknowledge ", seq)
+	for _, change := range changes {
+		name += map[bool]string{true: " and delete", false: " and set " + string(change.Value)}[change.Delete]
+	}
+	cursor.position = seq
+	return cursor.call(ctx, name)
+}
+
+// run has a feed take all that is or will be published, and stops it a minute after meanwhile has returned.
+func (world *world) run(t *testing.T, feed *feed, resume partial, meanwhile func()) {
+	ctx, stop := context.WithCancel(t.Context())
+	world.stop, world.started = stop, time.Now()
+	history, err := openHistory(ctx, world, []string{payload.Commits, payload.Forge})
+	if err != nil {
+		t.Fatal(err)
+	}
+	feed.history, feed.speaker, feed.logger, feed.saveDelay = history, world, slog.New(slog.DiscardHandler), time.Second
+	var running sync.WaitGroup
+	for source := range history.sources {
+		feed.places = append(feed.places, &place{position: position{source: source}, cursor: &worldCursor{world: world}})
+		running.Go(func() { _ = history.watch(ctx, source) })
+	}
+	feed.places[0].partial.value = resume
+	feed.places[0].partial.changes()
+	running.Go(func() {
+		if err := feed.run(ctx); err != nil {
+			t.Error(err)
+		}
+	})
+	meanwhile()
+	time.Sleep(time.Minute)
+	stop()
+	running.Wait()
 }
 
 // pushOf has a commit for each word.
-func pushOf(words string) []byte {
+func pushOf(words string) string {
 	var commits []string
 	for word := range strings.FieldsSeq(words) {
 		commits = append(commits, fmt.Sprintf(`{"project":"p","message":%q}`, word))
 	}
-	return []byte("[" + strings.Join(commits, ",") + "]")
+	return "[" + strings.Join(commits, ",") + "]"
 }
 
 func TestFeed(t *testing.T) {
 	t.Parallel()
 	for name, test := range map[string]struct {
-		events  []string
-		world   world
-		partial partial
-		age     time.Duration
-		want    []string
+		events   []string
+		failures map[string]error
+		stopAt   string
+		partial  partial
+		age      time.Duration
+		want     []string
 	}{
 		"silent events share one write": {
 			events: []string{"", "a", "", ""},
 			want:   []string{"a", "acknowledge 2", "acknowledge 4"},
 		},
-		"a failed line is tried again": {
-			events: []string{"a b c"},
-			world:  world{failures: map[string]error{"b": errors.New("refused")}},
-			want:   []string{"a", "b", "b", "c", "acknowledge 1"},
-		},
-		"an unsayable line is skipped": {
-			events: []string{"a b"},
-			world:  world{failures: map[string]error{"a": client.ErrUnsayable}},
-			want:   []string{"a", "b", "acknowledge 1"},
-		},
 		"an unavailable store repeats no line": {
-			events: []string{"a"},
-			world:  world{failures: map[string]error{"acknowledge 1": &plugins.Error{Code: plugins.CodeUnavailable}}},
-			want:   []string{"a", "acknowledge 1", "acknowledge 1"},
+			events:   []string{"a"},
+			failures: map[string]error{"acknowledge 1": &plugins.Error{Code: plugins.CodeUnavailable}},
+			want:     []string{"a", "acknowledge 1", "acknowledge 1"},
 		},
 		"a stop after the last line acknowledges": {
 			events: []string{"a", "b"},
-			world:  world{stopAt: "a"},
+			stopAt: "a",
 			want:   []string{"a", "acknowledge 1"},
 		},
 		"a stop half way is recorded": {
 			events: []string{"a b c"},
-			world:  world{stopAt: "b"},
-			want:   []string{"a", "b", `set {"seq":1,"lines":2}`},
+			stopAt: "b",
+			want:   []string{"a", "b", `acknowledge 0 and set {"seq":1,"lines":2}`},
 		},
 		"a stale backlog is summed up": {
 			events: append(slices.Repeat([]string{"a b"}, 6), "newest", ""),
@@ -137,28 +191,15 @@ func TestFeed(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				ctx, stop := context.WithCancel(t.Context())
-				defer stop()
-				world := &test.world
-				world.stop = stop
-				for index, data := range test.events {
-					world.events = append(world.events, plugins.Event{Seq: uint64(index + 1), Data: pushOf(data), Time: time.Now().Add(-test.age)})
+				world := &world{failures: test.failures, stopAt: test.stopAt}
+				for _, words := range test.events {
+					world.publish(payload.Commits, pushOf(words), test.age)
 				}
-				place := &place{cursor: world, set: world.Set, history: world.History, partial: test.partial}
-				destination := Destination{Style: styleWith(t, "{{.Subject}}"), Muted: func(time.Time) bool { return false }}
-				err := (&feed{Destination: destination, source: payload.Commits, place: place, speaker: world, logger: slog.New(slog.DiscardHandler)}).run(ctx)
+				world.run(t, &feed{filter: &Filter{}, style: styleWith(t, "{{.Subject}}")}, test.partial, func() {})
 				if !slices.Equal(world.journal, test.want) {
-					t.Errorf("got %q and then %v, want %q", world.journal, err, test.want)
+					t.Errorf("got %q, want %q", world.journal, test.want)
 				}
 			})
 		})
-	}
-}
-
-func TestStoredNamesDoNotChange(t *testing.T) {
-	t.Parallel()
-	name, key := storedNames(payload.Commits, Destination{Network: 2, Channel: "#Widget"})
-	if name != "2/#widget" || key != "partial/#commits/2/#widget" {
-		t.Errorf("got %q and %q", name, key)
 	}
 }

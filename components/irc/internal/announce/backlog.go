@@ -9,8 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/fbihub/fbihub/components/irc/internal/client"
-	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
@@ -35,9 +33,52 @@ type backlog struct {
 	projects map[string]int
 }
 
-func (backlog *backlog) add(event plugins.Event, items []item, style Style) {
+// sumUp waits until the bot can speak. If it has been away, and too much waits in
+// a source from an event on, it says one line in place of all but the newest event.
+func (feed *feed) sumUp(ctx context.Context, at *place, first *event) (summed bool, err error) {
+	returned, err := feed.speaker.enter(ctx)
+	for _, place := range feed.places {
+		place.measured = place.measured && !returned
+	}
+	if err != nil || at.measured || at.said(first.Seq) > 0 || feed.style.MaxBacklog == 0 {
+		return false, err
+	}
+	at.measured = true
+	backlog, err := feed.measure(ctx, at.position)
+	if err != nil || !backlog.tooLong(feed.style.MaxBacklog) {
+		return false, err
+	}
+	summary := plainLine(fmt.Sprint(first.id(), "-", backlog.through), backlog.summary(first.source))
+	return true, feed.tell(ctx, at, backlog.through, story{lines: []line{summary}})
+}
+
+// measure reads the history after a position, up to where it ends now.
+func (feed *feed) measure(ctx context.Context, after position) (backlog, error) {
+	backlog := backlog{projects: map[string]int{}}
+	var newest *event
+	var newestItems []*item
+	for end := feed.history.view.Load().heads[after.source]; after.seq < end; {
+		event, err := feed.history.following(ctx, after)
+		if err != nil || event == nil {
+			return backlog, err
+		}
+		after.seq = event.Seq
+		if items := feed.audible(event); len(items) > 0 {
+			if newest != nil {
+				backlog.add(newest, newestItems, feed.style)
+			}
+			newest, newestItems = event, items
+		}
+	}
+	return backlog, nil
+}
+
+func (backlog *backlog) add(event *event, items []*item, style *Style) {
 	backlog.through, backlog.oldest = event.Seq, cmp.Or(backlog.oldest, event.Time)
 	backlog.lines += len(style.lines(items))
+	if event.source == payload.Forge {
+		items = event.items() // its arrivals are no events of their own
+	}
 	backlog.items += len(items)
 	for _, item := range items {
 		backlog.cut = backlog.cut || item.cut != nil
@@ -47,38 +88,14 @@ func (backlog *backlog) add(event plugins.Event, items []item, style Style) {
 	}
 }
 
-// measure reads the history after a seq, up to where it ends now.
-func (feed *feed) measure(ctx context.Context, after uint64) (backlog, error) {
-	backlog := backlog{projects: map[string]int{}}
-	var newest plugins.Event
-	var newestItems []item
-	for end := uint64(0); end == 0 || after < end; {
-		page, err := feed.place.read(ctx, after)
-		if err != nil || len(page.Events) == 0 {
-			return backlog, err
-		}
-		end = cmp.Or(end, page.Head)
-		for _, event := range page.Events {
-			after = event.Seq
-			if items, _ := feed.audible(event); len(items) > 0 {
-				if newestItems != nil {
-					backlog.add(newest, newestItems, feed.Style)
-				}
-				newest, newestItems = event, items
-			}
-		}
-	}
-	return backlog, nil
-}
-
 func (backlog backlog) tooLong(limit int) bool {
 	if time.Since(backlog.oldest) > staleAfter {
 		limit = min(limit, staleLines)
 	}
-	return limit > 0 && backlog.lines > limit
+	return backlog.lines > limit
 }
 
-func (backlog backlog) summary(source string) client.Line {
+func (backlog backlog) summary(source string) string {
 	names := slices.SortedFunc(maps.Keys(backlog.projects), func(a, b string) int {
 		return cmp.Or(backlog.projects[b]-backlog.projects[a], strings.Compare(a, b))
 	})
@@ -95,5 +112,5 @@ func (backlog backlog) summary(source string) client.Line {
 	if backlog.cut {
 		total = "at least " + total
 	}
-	return plainLine(fmt.Sprintf("(%s while I was away: %s)", total, strings.Join(parts, ", ")))
+	return fmt.Sprintf("(%s while I was away: %s)", total, strings.Join(parts, ", "))
 }

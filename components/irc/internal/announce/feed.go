@@ -7,117 +7,164 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
-
-	"github.com/fbihub/fbihub/components/irc/internal/client"
-	"github.com/fbihub/fbihub/plugins"
+	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-// feed carries one channel of the hub to one destination.
-type feed struct {
-	Destination
-	source  string
-	place   *place
-	speaker Speaker
-	logger  *slog.Logger
-	stay    uint64 // in which it last spoke without a hitch
+// speaker is a destination's way out.
+type speaker interface {
+	// enter waits until the bot can speak there, and reports whether it has been out of reach since the last call.
+	enter(ctx context.Context) (returned bool, err error)
+	// say tries until a line is said, or never can be. It fails only when its context ends.
+	say(ctx context.Context, line line) error
+	muted(at time.Time) bool
 }
 
+// feed carries the hub's events to one destination, in the order of their times.
+type feed struct {
+	filter  *Filter
+	style   *Style
+	history *history
+	speaker speaker
+	logger  *slog.Logger
+	places  []*place
+	told    record[told]
+	// Events with nothing to say cost no write, until one has gone unsaved for saveDelay.
+	saveDelay time.Duration
+	saveDue   <-chan time.Time
+}
+
+// run returns nil when its context ends.
 func (feed *feed) run(ctx context.Context) error {
 	for {
-		page, err := feed.place.next(ctx)
+		place, event, err := feed.next(ctx)
+		if err == nil {
+			err = feed.announce(ctx, place, event)
+		}
+		if ctx.Err() != nil {
+			if err := feed.save(ctx); err != nil {
+				feed.logger.Warn("some lines may be said again after the restart", "error", err)
+			}
+			return nil
+		}
 		if err != nil {
 			return err
 		}
-		if page.Gap {
-			feed.logger.Warn("events expired before they could be announced")
+	}
+}
+
+// next waits for the oldest event that the destination has not come to.
+func (feed *feed) next(ctx context.Context) (at *place, oldest *event, err error) {
+	for {
+		view := feed.history.view.Load()
+		for _, place := range feed.places {
+			if place.seq >= view.heads[place.source] {
+				continue
+			}
+			event, err := feed.history.following(ctx, place.position)
+			if err != nil {
+				return nil, nil, err
+			}
+			if expired := view.heads[place.source]; event == nil || event.Seq > place.seq+1 {
+				if event != nil {
+					expired = event.Seq - 1
+				}
+				feed.logger.Warn("events expired before they could be announced", "source", feed.history.sources[place.source])
+				place.seq = expired
+			}
+			if event != nil && (oldest == nil || event.precedes(oldest)) {
+				at, oldest = place, event
+			}
 		}
-		if err := feed.announce(ctx, page.Events); err != nil {
+		if oldest != nil {
+			return at, oldest, nil
+		}
+		select {
+		case <-view.stale:
+		case <-feed.saveDue:
+			if err := feed.save(ctx); err != nil {
+				return nil, nil, err
+			}
+		case <-ctx.Done():
+			return nil, nil, ctx.Err()
+		}
+	}
+}
+
+func (feed *feed) announce(ctx context.Context, place *place, event *event) error {
+	items := feed.audible(event)
+	if len(items) == 0 {
+		if place.seq = event.Seq; feed.saveDue == nil {
+			feed.saveDue = time.After(feed.saveDelay)
+		}
+		return nil
+	}
+	if summed, err := feed.sumUp(ctx, place, event); summed || err != nil {
+		return err
+	}
+	story, err := feed.compose(ctx, event, items)
+	if err != nil {
+		return err
+	}
+	return feed.tell(ctx, place, event.Seq, story)
+}
+
+// audible returns the items of an event that the destination has yet to hear, and wants to.
+func (feed *feed) audible(event *event) (items []*item) {
+	for _, item := range event.items() {
+		commits, concerned := feed.newcomers(item)
+		// A count of commits is for those who have heard them.
+		counts := item.is(payload.KindBranch, "updated") && (len(commits) > 0 || !concerned)
+		if !counts && feed.filter.passes(item) && !feed.style.silences(item) {
+			items = append(items, item)
+		}
+		items = append(items, commits...)
+	}
+	if len(items) == 0 || feed.speaker.muted(event.Time) || feed.speaker.muted(time.Now()) ||
+		(event.source == payload.Forge && slices.Contains(feed.told.value.Ahead, event.Seq)) {
+		return nil
+	}
+	return items
+}
+
+// newcomers returns the arrivals that have reached a watched branch for the first time.
+func (feed *feed) newcomers(branch *item) (commits []*item, concerned bool) {
+	for _, commit := range branch.arrived {
+		if feed.filter.concerns(commit) {
+			concerned = true
+			if !feed.filter.watchedEarlier(commit) && feed.filter.wantsKind(commit) && !feed.style.silences(commit) {
+				commits = append(commits, commit)
+			}
+		}
+	}
+	return commits, concerned || len(branch.arrived) == 0
+}
+
+// tell says a story and moves the place to seq. A stop half way is noted, so that the next process goes on from there.
+func (feed *feed) tell(ctx context.Context, place *place, seq uint64, story story) error {
+	for said := place.said(seq); said < len(story.lines); said++ {
+		if err := feed.speaker.say(ctx, story.lines[said]); err != nil {
+			if said > 0 {
+				place.partial.value = partial{Seq: seq, Lines: said}
+			}
 			return err
 		}
 	}
+	place.seq = seq
+	feed.told.value.add(story)
+	return feed.saveAt(ctx, place)
 }
 
-func (feed *feed) announce(ctx context.Context, events []plugins.Event) error {
-	for index, event := range events {
-		items, err := feed.audible(event)
-		if err != nil {
-			feed.logger.Warn("skipped malformed data", "seq", event.Seq, "origin", event.Origin, "error", err)
-		}
-		// A run of events with nothing to say costs one write, not one each.
-		if len(items) == 0 && index < len(events)-1 {
-			continue
-		}
-		if len(items) > 0 {
-			if summed, err := feed.sumUp(ctx, event.Seq); summed || err != nil {
-				return err
-			}
-			if err := feed.say(ctx, event.Seq, feed.Style.lines(items)); err != nil {
-				return err
-			}
-		}
-		if err := feed.place.acknowledge(ctx, event.Seq); err != nil {
-			return err
-		}
+func (feed *feed) save(ctx context.Context) (err error) {
+	feed.saveDue = nil
+	for _, place := range feed.places {
+		err = errors.Join(err, feed.saveAt(ctx, place))
 	}
-	return nil
+	return err
 }
 
-// audible returns the items of an event that the channel wants to hear, and tells of what was malformed.
-func (feed *feed) audible(event plugins.Event) ([]item, error) {
-	if feed.Muted(event.Time) || feed.Muted(time.Now()) {
-		return nil, nil
+func (feed *feed) saveAt(ctx context.Context, place *place) error {
+	if feed.history.sources[place.source] == payload.Forge {
+		feed.told.value.Ahead = slices.DeleteFunc(feed.told.value.Ahead, func(seq uint64) bool { return seq <= place.seq })
 	}
-	items, skipped := itemsOf(feed.source, event.Data)
-	return slices.DeleteFunc(items, func(item item) bool { return !feed.Filter.passes(item) || feed.Style.silences(item) }), skipped
-}
-
-// sumUp waits until the channel is joined. If the bot has been away, and too much
-// waits from seq on, it says one line in place of all but the newest event.
-func (feed *feed) sumUp(ctx context.Context, seq uint64) (summed bool, err error) {
-	stay, err := feed.speaker.AwaitJoin(ctx, feed.Channel)
-	if err != nil || stay == feed.stay || feed.place.said(seq) > 0 {
-		return false, err
-	}
-	feed.stay = stay
-	backlog, err := feed.measure(ctx, seq-1)
-	if err != nil || !backlog.tooLong(feed.Style.MaxBacklog) {
-		return false, err
-	}
-	if err := feed.say(ctx, backlog.through, []client.Line{backlog.summary(feed.source)}); err != nil {
-		return false, err
-	}
-	return true, feed.place.acknowledge(ctx, backlog.through)
-}
-
-// say tries until the server has every line. It fails only when the plugin stops.
-func (feed *feed) say(ctx context.Context, seq uint64, lines []client.Line) error {
-	delays := newBackOff(time.Second, 2*time.Minute)
-	for said := feed.place.said(seq); said < len(lines); {
-		confirmed, err := feed.speaker.Say(ctx, client.Speech{Target: feed.Channel, Notice: feed.Style.Notice}, lines[said:])
-		said += confirmed
-		switch {
-		case err == nil:
-		case errors.Is(err, client.ErrUnsayable):
-			feed.logger.Warn("skipped a line", "seq", seq, "error", err)
-			said++
-		case ctx.Err() != nil:
-			if err := feed.place.pause(ctx, seq, said); err != nil {
-				feed.logger.Warn("some lines will be said again after the restart", "seq", seq, "error", err)
-			}
-			return ctx.Err()
-		default:
-			feed.logger.Warn("an announcement failed and will be tried again", "seq", seq, "error", err)
-			feed.stay = 0
-			select {
-			case <-time.After(delays.NextBackOff()):
-			case <-ctx.Done():
-			}
-		}
-	}
-	return nil
-}
-
-func newBackOff(first, longest time.Duration) *backoff.ExponentialBackOff {
-	return &backoff.ExponentialBackOff{InitialInterval: first, MaxInterval: longest, Multiplier: 2, RandomizationFactor: 0.5}
+	return place.save(ctx, feed.told.changes()...)
 }

@@ -15,6 +15,7 @@ type Filter struct {
 	Paths    Patterns `setting:"paths"`
 	Events   Patterns `setting:"events"` // "kind" or "kind.action"
 	Authors  Patterns `setting:"authors"`
+	Private  *bool    `setting:"private"` // false shuts out private repositories
 }
 
 // Patterns are for [plugins.Match]. One that starts with ! shuts out what it
@@ -49,22 +50,50 @@ func (patterns Patterns) withoutOwners() (projects Patterns) {
 	return projects
 }
 
-func (filter Filter) passes(item item) bool {
+func (filter *Filter) passes(item *item) bool {
+	return filter.concerns(item) && filter.wantsKind(item)
+}
+
+// concerns applies all keys but events.
+func (filter *Filter) concerns(item *item) bool {
 	projects := filter.Projects
 	if item.Kind == kindPost {
 		projects = projects.withoutOwners()
 	}
-	// The Branch of a tag or release is no branch.
-	onBranch := item.Kind == kindCommit || (item.Branch != "" && item.Kind != payload.KindTag && item.Kind != payload.KindRelease)
-	return projects.pass(item.Repository, item.Project) &&
-		filter.Events.pass(item.Kind, item.Kind+"."+item.Action) &&
+	return (!item.private || filter.Private == nil || *filter.Private) &&
+		projects.pass(item.Repository, item.Project) &&
 		filter.Authors.pass(item.Author, item.email) &&
-		(!onBranch || filter.Branches.pass(item.Branch)) &&
+		(!item.onBranch() || filter.Branches.pass(item.Branch)) &&
 		filter.passesPaths(item.paths)
 }
 
+func (filter *Filter) wantsKind(item *item) bool {
+	names := func(pattern string) bool {
+		kind, _, _ := strings.Cut(pattern, ".")
+		return kind != "*" && plugins.Match(kind, item.Kind)
+	}
+	onRequest := item.Kind == payload.KindDeployment || item.Kind == payload.KindWiki
+	return filter.Events.pass(item.Kind, item.Kind+"."+item.Action) && (!onRequest || slices.ContainsFunc(filter.Events, names))
+}
+
+// onBranch is false for a tag or release, whose Branch is no branch, and for the deployment of a bare commit.
+func (item *item) onBranch() bool {
+	switch item.Kind {
+	case kindCommit:
+		return true
+	case payload.KindTag, payload.KindRelease:
+		return false
+	}
+	return item.Branch != "" && (item.Kind != payload.KindDeployment || payload.Revision(item.Branch).Short() == item.Branch)
+}
+
+// watchedEarlier reports whether a commit that has arrived on a branch was on a watched one before.
+func (filter *Filter) watchedEarlier(commit *item) bool {
+	return len(filter.Branches) == 0 || slices.ContainsFunc(commit.earlier, func(branch string) bool { return filter.Branches.pass(branch) })
+}
+
 // passesPaths lets unknown paths through, since a line too many is better than a commit missed.
-func (filter Filter) passesPaths(paths []string) bool {
+func (filter *Filter) passesPaths(paths []string) bool {
 	if paths == nil || len(filter.Paths) == 0 {
 		return true
 	}

@@ -16,6 +16,9 @@ const (
 
 	// No span is cut below this, which leaves hashes and punctuation whole.
 	shortestSpan = 10
+	longestSpan  = 4000
+
+	separator = " | "
 )
 
 // Colours have two digits, so that a digit in the text cannot extend them. They
@@ -28,32 +31,45 @@ var styles = map[payload.Role]string{
 	payload.RoleAuthor:  colour + "03",
 }
 
-// format colours a line and fits it into room bytes. The longest spans give way
-// first. The link is never cut, and is left out only if it cannot fit whole.
-func format(line payload.Line, room int) string {
-	if shortened, fits := shorten(line, room); fits {
+// fits reports whether a line is short enough.
+type fits func(line string) bool
+
+// format colours a line and makes it fit. The longest spans give way first. The
+// link is never cut, and is left out only if it cannot fit whole.
+func format(line payload.Line, fits fits) string {
+	if shortened, done := shorten(func(limit int) string { return paint(line, limit) }, fits); done {
 		return shortened
 	}
 	if index := slices.IndexFunc(line, isLink); index >= 0 {
-		if link := line[index].Text; len(link) < room {
-			if rest := text.Cut(line[:index].String(), room-len(link)-1); rest != "" {
-				return strings.TrimSpace(rest) + " " + link
-			}
+		if cut := cutToFit(strings.TrimSpace(line[:index].String()), " "+line[index].Text, fits); cut != "" {
+			return cut
 		}
-		return format(slices.Delete(slices.Clone(line), index, index+1), room)
+		return format(slices.Delete(slices.Clone(line), index, index+1), fits)
 	}
-	return text.Cut(line.String(), room)
+	return cutToFit(line.String(), "", fits)
 }
 
 func isLink(span payload.Span) bool { return span.Role == payload.RoleLink }
 
-// shorten finds the greatest length for spans at which the line fits.
-func shorten(line payload.Line, room int) (string, bool) {
-	tooLong := sort.Search(room+1, func(limit int) bool { return len(paint(line, limit)) > room })
+// shorten finds the greatest length for a line's fields at which it fits.
+func shorten(draw func(limit int) string, fits fits) (string, bool) {
+	if whole := draw(longestSpan); fits(whole) {
+		return strings.TrimSpace(whole), true
+	}
+	tooLong := sort.Search(longestSpan, func(limit int) bool { return !fits(draw(limit)) })
 	if tooLong <= shortestSpan {
 		return "", false
 	}
-	return strings.TrimSpace(paint(line, tooLong-1)), true
+	return strings.TrimSpace(draw(tooLong - 1)), true
+}
+
+// cutToFit returns as much of the words as fits before an ending, or nothing if none does.
+func cutToFit(words, ending string, fits fits) string {
+	tooLong := sort.Search(len(words)+1, func(limit int) bool { return !fits(text.Cut(words, limit) + ending) })
+	if cut := text.Cut(words, max(tooLong-1, 0)); cut != "" {
+		return cut + ending
+	}
+	return ""
 }
 
 // paint colours the spans, with all but the link cut to limit bytes.

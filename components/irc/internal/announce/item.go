@@ -23,15 +23,23 @@ var Sources = []string{payload.Commits, payload.MailingList, payload.Forge}
 var Kinds = []string{
 	kindCommit, kindPost, payload.KindBranch, payload.KindTag, payload.KindPullRequest,
 	payload.KindIssue, payload.KindComment, payload.KindRelease, payload.KindBuild,
+	payload.KindReview, payload.KindDeployment, payload.KindWiki,
 }
 
 // item is a commit, a post or a forge's event: what gets one line.
 type item struct {
 	fields
-	email string
-	paths []string
-	line  payload.Line
-	cut   *payload.Truncation
+	id      string // the same in every process
+	email   string
+	paths   []string
+	line    payload.Line
+	cut     *payload.Truncation
+	private bool
+	// revision is a commit's whole hash, or the tip that a forge's event names.
+	revision payload.Revision
+	from     string   // the branch that a merged pull request came from
+	arrived  []*item  // the commits that a branch gained from others
+	earlier  []string // the branches that had such a commit first
 }
 
 // fields are what templates see, so their names are public. No text in them holds a control character.
@@ -40,11 +48,13 @@ type fields struct {
 	Owner, Project, Repository string
 	Branch, Hash, List         string
 	Author, Subject, Link      string
+	Environment                string
 	Number, Commits            int
+	Draft                      bool
 }
 
 // itemsOf reads a payload. An error tells of what was skipped; the items still hold.
-func itemsOf(source string, data []byte) (items []item, skipped error) {
+func itemsOf(source string, data []byte) (items []*item, skipped error) {
 	elements := []json.RawMessage{data}
 	if source != payload.Forge {
 		if elements = nil; json.Unmarshal(data, &elements) != nil {
@@ -68,10 +78,14 @@ func itemsOf(source string, data []byte) (items []item, skipped error) {
 func commitItem(data []byte) (item, error) {
 	var commit payload.Commit
 	err := json.Unmarshal(data, &commit)
-	return item{line: commit.Line(), email: orEmpty(commit.Author.Email), paths: commit.Paths, cut: commit.Truncated, fields: fields{
+	return itemOfCommit(commit), err
+}
+
+func itemOfCommit(commit payload.Commit) item {
+	return item{line: commit.Line(), private: commit.Private, revision: commit.Commit, email: orEmpty(commit.Author.Email), paths: commit.Paths, cut: commit.Truncated, fields: fields{
 		Kind: kindCommit, Owner: commit.Owner, Project: commit.Project, Branch: orEmpty(commit.Branch), Hash: commit.Commit.Short(),
 		Author: commit.Author.Name, Subject: commit.Message, Link: cmp.Or(commit.ShortURL, orEmpty(commit.URL)),
-	}}, err
+	}}
 }
 
 func postItem(data []byte) (item, error) {
@@ -86,29 +100,41 @@ func postItem(data []byte) (item, error) {
 func forgeItem(data []byte) (item, error) {
 	var event payload.ForgeEvent
 	err := json.Unmarshal(data, &event)
-	return item{line: event.Line(), fields: fields{
+	forged := item{line: event.Line(), private: event.Private, revision: event.Commit, from: event.From, fields: fields{
 		Kind: event.Kind, Action: event.Action, Owner: event.Owner, Project: event.Project, Branch: event.Ref,
 		Author: orEmpty(event.Actor), Subject: orEmpty(event.Title), Link: cmp.Or(event.ShortURL, orEmpty(event.URL)),
-		Number: event.Number, Commits: event.Commits,
-	}}, err
+		Number: event.Number, Commits: event.Commits, Hash: event.Commit.Short(), Environment: event.Environment, Draft: event.Draft,
+	}}
+	if event.Arrived != nil {
+		for _, arrival := range *event.Arrived {
+			if commit := itemOfCommit(arrival.Commit); commit.line != nil {
+				commit.earlier, commit.private = arrival.Earlier, commit.private || event.Private
+				forged.arrived = append(forged.arrived, commit.tidied())
+			}
+		}
+	}
+	return forged, err
 }
 
-func (item item) tidied() item {
+func (item item) tidied() *item {
 	item.Subject, _, _ = strings.Cut(strings.TrimSpace(item.Subject), "\n")
 	item.Repository = strings.Trim(item.Owner+"/"+item.Project, "/")
 	for _, text := range append(item.texts(), &item.Link) {
 		*text = strings.TrimSpace(payload.Line{{Text: *text}}.String())
 	}
-	return item
+	return &item
 }
 
 // texts lists the fields that may be cut, which the link may not.
 func (fields *fields) texts() []*string {
 	return []*string{
 		&fields.Kind, &fields.Action, &fields.Owner, &fields.Project, &fields.Repository,
-		&fields.Branch, &fields.Hash, &fields.List, &fields.Author, &fields.Subject,
+		&fields.Branch, &fields.Hash, &fields.List, &fields.Author, &fields.Subject, &fields.Environment,
 	}
 }
+
+// is reports whether the item is a forge's event of a kind and an action.
+func (item *item) is(kind, action string) bool { return item.Kind == kind && item.Action == action }
 
 func orEmpty(text *string) string {
 	if text == nil {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"strings"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -19,18 +18,17 @@ const writeGrace = 4500 * time.Millisecond
 
 // cursor is the part of [plugins.Cursor] in use.
 type cursor interface {
-	Next(ctx context.Context) (plugins.Page, error)
+	Position() uint64
 	Acknowledge(ctx context.Context, seq uint64, changes ...plugins.Change) error
 	Delete(ctx context.Context) error
 }
 
-// place is how far a destination has come in one channel of the hub.
+// place is how far a destination has come in one source.
 type place struct {
-	cursor     cursor
-	set        func(ctx context.Context, changes ...plugins.Change) error
-	history    func(ctx context.Context, after uint64) (plugins.Page, error)
-	partialKey string
-	partial    partial
+	position // ahead of the cursor by events that had nothing to say
+	cursor   cursor
+	partial  record[partial]
+	measured bool // its backlog has been looked at since the destination was last out of reach
 }
 
 // partial is an event that a stop interrupted. Its JSON is a stored format.
@@ -39,102 +37,106 @@ type partial struct {
 	Lines int    `json:"lines"` // how many were said
 }
 
-// storedNames returns the cursor's name, such as "1/#widget", and the state key
-// of its partial event. Both are a stored format: under another name a
-// destination would start afresh and lose what it had yet to say.
-func storedNames(source string, destination Destination) (cursorName, partialKey string) {
-	cursorName = fmt.Sprintf("%d/%s", destination.Network, strings.ToLower(destination.Channel))
-	return cursorName, "partial/" + source + "/" + cursorName
+// record is a key of the plugin's state, which is absent while its value is zero.
+type record[Value any] struct {
+	key    string
+	value  Value
+	stored string // the JSON in the store
 }
 
-func openPlace(ctx context.Context, hub *plugins.Hub, source string, destination Destination) (*place, error) {
-	name, key := storedNames(source, destination)
-	cursor, err := hub.OpenCursor(ctx, source, name)
+func (record *record[Value]) read(entry plugins.Entry) {
+	record.key, record.stored = entry.Key, string(entry.Value)
+	if entry.Version != 0 && json.Unmarshal(entry.Value, &record.value) != nil {
+		slog.Warn("ignored unreadable state, so a few lines may repeat", "key", entry.Key)
+	}
+}
+
+// changes returns what brings the store up to date. The caller writes it, or ends the plugin.
+func (record *record[Value]) changes() []plugins.Change {
+	// These values always have a JSON form.
+	value, _ := json.Marshal(record.value)
+	if zero, _ := json.Marshal(*new(Value)); string(value) == string(zero) {
+		value = nil
+	}
+	if string(value) == record.stored {
+		return nil
+	}
+	record.stored = string(value)
+	return []plugins.Change{{Key: record.key, Value: value, Delete: value == nil}}
+}
+
+// open finds or makes the places of a destination. The names of its cursors and keys
+// are a stored format: under others it would start afresh and lose what it had yet to say.
+func (feed *feed) open(ctx context.Context, hub *plugins.Hub, name string) error {
+	keys := []string{"told/" + name}
+	for _, place := range feed.places {
+		source := feed.history.sources[place.source]
+		cursor, err := hub.OpenCursor(ctx, source, name)
+		if err != nil {
+			return fmt.Errorf("cannot follow %s for %s: %w", source, name, err)
+		}
+		place.cursor, place.seq, keys = cursor, cursor.Position(), append(keys, "partial/"+source+"/"+name)
+	}
+	entries, err := hub.GetMany(ctx, keys...)
 	if err != nil {
-		return nil, err
-	}
-	entry, err := hub.Get(ctx, key)
-	if err != nil {
-		return nil, err
-	}
-	place := &place{cursor: cursor, set: hub.Set, partialKey: key}
-	place.history = func(ctx context.Context, after uint64) (plugins.Page, error) {
-		return hub.History(ctx, source, after, 0)
-	}
-	if entry.Version != 0 && json.Unmarshal(entry.Value, &place.partial) != nil {
-		slog.Warn("ignored unreadable state, so a few lines may repeat", "key", key)
-	}
-	return place, nil
-}
-
-func (place *place) next(ctx context.Context) (page plugins.Page, err error) {
-	err = whileUnavailable(ctx, func() error {
-		page, err = place.cursor.Next(ctx)
 		return err
-	})
-	return page, err
+	}
+	feed.told.read(entries[0])
+	for index, place := range feed.places {
+		place.partial.read(entries[index+1])
+	}
+	return nil
 }
 
-func (place *place) read(ctx context.Context, after uint64) (page plugins.Page, err error) {
-	err = whileUnavailable(ctx, func() error {
-		page, err = place.history(ctx, after)
-		return err
-	})
-	return page, err
-}
-
-func (place *place) forget(ctx context.Context) error {
-	return errors.Join(place.cursor.Delete(ctx), place.set(ctx, plugins.Change{Key: place.partialKey, Delete: true}))
+// forget deletes the places, so that a return brings no backlog.
+func (feed *feed) forget(ctx context.Context, hub *plugins.Hub) (err error) {
+	changes := []plugins.Change{{Key: feed.told.key, Delete: true}}
+	for _, place := range feed.places {
+		err = errors.Join(err, place.cursor.Delete(ctx))
+		changes = append(changes, plugins.Change{Key: place.partial.key, Delete: true})
+	}
+	return errors.Join(err, hub.Set(ctx, changes...))
 }
 
 // said returns how many lines of an event an earlier process has said.
 func (place *place) said(seq uint64) int {
-	if place.partial.Seq != seq {
+	if place.partial.value.Seq != seq {
 		return 0
 	}
-	return place.partial.Lines
+	return place.partial.value.Lines
 }
 
-// pause records, at a stop, how many lines of an event were said.
-func (place *place) pause(ctx context.Context, seq uint64, said int) error {
-	if said == place.said(seq) {
+// save moves the cursor up to the position, together with the changes.
+func (place *place) save(ctx context.Context, changes ...plugins.Change) error {
+	if place.partial.value.Seq <= place.seq {
+		place.partial.value = partial{}
+	}
+	if changes = append(changes, place.partial.changes()...); len(changes) == 0 && place.cursor.Position() == place.seq {
 		return nil
 	}
-	value, err := json.Marshal(partial{Seq: seq, Lines: said})
-	if err != nil {
-		return err
-	}
-	return write(ctx, func(ctx context.Context) error {
-		return place.set(ctx, plugins.Change{Key: place.partialKey, Value: value})
-	})
-}
-
-func (place *place) acknowledge(ctx context.Context, seq uint64) error {
-	var changes []plugins.Change
-	if place.partial != (partial{}) && place.partial.Seq <= seq {
-		changes = append(changes, plugins.Change{Key: place.partialKey, Delete: true})
-		place.partial = partial{}
-	}
-	return write(ctx, func(ctx context.Context) error { return place.cursor.Acknowledge(ctx, seq, changes...) })
-}
-
-// write outlasts a stop and a store that cannot write, since giving up would
-// have the lines said again.
-func write(ctx context.Context, call func(context.Context) error) error {
+	// It outlasts a stop and a store that cannot write, since giving up would have lines said again.
 	lasting, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	defer cancel()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(writeGrace, cancel) })()
-	return whileUnavailable(lasting, func() error { return call(lasting) })
+	_, err := whileUnavailable(lasting, func() (struct{}, error) {
+		return struct{}{}, place.cursor.Acknowledge(lasting, place.seq, changes...)
+	})
+	return err
 }
 
-func whileUnavailable(ctx context.Context, call func() error) error {
-	_, err := backoff.Retry(ctx, func() (struct{}, error) {
-		err := call()
-		if !plugins.HasCode(err, plugins.CodeUnavailable) {
-			return struct{}{}, backoff.Permanent(err)
-		}
+func whileUnavailable[Result any](ctx context.Context, call func() (Result, error)) (Result, error) {
+	result, err := call()
+	for delays := newBackOff(200*time.Millisecond, 30*time.Second); plugins.HasCode(err, plugins.CodeUnavailable); result, err = call() {
 		slog.Warn("waiting for the hub's store", "error", err)
-		return struct{}{}, err
-	}, backoff.WithBackOff(newBackOff(200*time.Millisecond, 30*time.Second)), backoff.WithMaxElapsedTime(0))
-	return err
+		select {
+		case <-time.After(delays.NextBackOff()):
+		case <-ctx.Done():
+			return result, errors.Join(ctx.Err(), err)
+		}
+	}
+	return result, err
+}
+
+func newBackOff(first, longest time.Duration) *backoff.ExponentialBackOff {
+	return &backoff.ExponentialBackOff{InitialInterval: first, MaxInterval: longest, Multiplier: 2, RandomizationFactor: 0.5}
 }

@@ -19,9 +19,9 @@ const (
 // LastCommit renders the newest commit of a project, or of any if it is empty,
 // that one of the filters passes. It returns nil if there is none.
 func LastCommit(ctx context.Context, hub *plugins.Hub, filters []Filter, style Style, project string) (line client.Line, err error) {
-	err = eachRecent(ctx, hub, filters, func(item item) bool {
+	err = eachRecent(ctx, hub, filters, func(item *item) bool {
 		if project == "" || plugins.Match(project, item.Repository) || plugins.Match(project, item.Project) {
-			line = style.line(item)
+			line = ircLine(style.line(item))
 		}
 		return line == nil
 	})
@@ -30,7 +30,7 @@ func LastCommit(ctx context.Context, hub *plugins.Hub, filters []Filter, style S
 
 // Projects lists up to limit that have had such commits lately, the most recent first.
 func Projects(ctx context.Context, hub *plugins.Hub, filters []Filter, limit int) (names []string, err error) {
-	err = eachRecent(ctx, hub, filters, func(item item) bool {
+	err = eachRecent(ctx, hub, filters, func(item *item) bool {
 		if item.Repository != "" && !slices.Contains(names, item.Repository) {
 			names = append(names, item.Repository)
 		}
@@ -40,7 +40,7 @@ func Projects(ctx context.Context, hub *plugins.Hub, filters []Filter, limit int
 }
 
 // eachRecent visits commits, newest first, while visit returns true.
-func eachRecent(ctx context.Context, hub *plugins.Hub, filters []Filter, visit func(item) bool) error {
+func eachRecent(ctx context.Context, hub *plugins.Hub, filters []Filter, visit func(*item) bool) error {
 	probe, err := hub.History(ctx, payload.Commits, ^uint64(0), 1)
 	if err != nil {
 		return err

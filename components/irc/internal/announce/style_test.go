@@ -8,7 +8,7 @@ import (
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-func styleWith(t *testing.T, source string) Style {
+func styleWith(t *testing.T, source string) *Style {
 	t.Helper()
 	var template Template
 	if err := template.UnmarshalText([]byte(source)); err != nil {
@@ -16,10 +16,10 @@ func styleWith(t *testing.T, source string) Style {
 	}
 	style := DefaultStyle()
 	style.Templates = map[string]Template{kindCommit: template}
-	return style
+	return &style
 }
 
-func only(t *testing.T, source, data string) item {
+func only(t *testing.T, source, data string) *item {
 	t.Helper()
 	items, err := itemsOf(source, []byte(data))
 	if err != nil || len(items) != 1 {
@@ -31,7 +31,7 @@ func only(t *testing.T, source, data string) item {
 func TestATemplateKeepsItsLinkAndOneLine(t *testing.T) {
 	t.Parallel()
 	commit := only(t, payload.Commits, fmt.Sprintf(`[{"author":{"name":"A\u0001\r"},"message":%q,"url":%q}]`, strings.Repeat("語", 400), link))
-	got := styleWith(t, "{{bold .Author}}\n{{.Subject}} <{{.Link}}>").line(commit)(100)
+	got := styleWith(t, "{{bold .Author}}\n{{.Subject}} <{{.Link}}>").line(commit).draw(within(100))
 	if len(got) > 100 || !strings.HasPrefix(got, "\x02A\x02 語") || !strings.HasSuffix(got, "語… <"+link+">") {
 		t.Errorf("got %q", got)
 	}
@@ -54,7 +54,7 @@ func TestBadTemplatesAreRefused(t *testing.T) {
 
 func TestFilters(t *testing.T) {
 	t.Parallel()
-	items := map[string]item{
+	items := map[string]*item{
 		"commit": only(t, payload.Commits, `[{"owner":"Acme","project":"widget","branch":"main","commit":1,"author":{"name":"Ada","email":"ada@x"},"paths":["docs/a","src/b"]}]`),
 		"blind":  only(t, payload.Commits, `[{"owner":"other","project":"gadget","branch":"dev","commit":1,"author":{"name":"depbot"}}]`),
 		"post":   only(t, payload.MailingList, `[{"project":"widget","author":"Bob"}]`),

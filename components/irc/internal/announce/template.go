@@ -7,7 +7,6 @@ import (
 	"reflect"
 	"regexp"
 	"slices"
-	"sort"
 	"strings"
 	"text/template"
 
@@ -99,21 +98,27 @@ func (custom Template) execute(fields fields) (string, error) {
 	return strings.TrimSpace(text.Sayable(output.String())), err
 }
 
-// fit cuts the longest fields until the line fits, which keeps the link whole wherever it stands.
-func (custom Template) fit(whole fields, room int) (line string, err error) {
-	within := func(limit int) (string, error) {
-		fields := whole
-		for _, field := range fields.texts() {
-			*field = text.Cut(*field, limit)
+// fit draws each of the parts and then the rest. It cuts the longest fields until
+// the line fits, which keeps a link whole wherever it stands.
+func (custom Template) fit(parts []fields, rest string, fits fits) (string, error) {
+	var err error
+	line, done := shorten(func(limit int) string {
+		lines := make([]string, len(parts))
+		err = nil
+		for index, fields := range parts {
+			for _, field := range fields.texts() {
+				*field = text.Cut(*field, limit)
+			}
+			line, failure := custom.execute(fields)
+			lines[index], err = line, errors.Join(err, failure)
 		}
-		return custom.execute(fields)
+		return strings.TrimSpace(strings.Join(lines, separator) + " " + rest)
+	}, fits)
+	if !done {
+		err = errors.New("its line does not fit, however the fields are cut")
 	}
-	tooLong := sort.Search(room+1, func(limit int) bool {
-		line, _ := within(limit)
-		return len(line) > room
-	})
-	if tooLong <= shortestSpan {
-		return "", errors.New("its line does not fit, however the fields are cut")
+	if err != nil {
+		return "", err
 	}
-	return within(tooLong - 1)
+	return line, nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/plugins/payload"
@@ -13,16 +14,19 @@ type meaning struct{ kind, action string }
 
 // Where there is no action, the body decides.
 var meanings = map[string]meaning{
-	"pullrequest:created":         {payload.KindPullRequest, forge.Opened},
-	"pullrequest:fulfilled":       {payload.KindPullRequest, forge.Merged},
-	"pullrequest:rejected":        {payload.KindPullRequest, forge.Closed},
-	"pullrequest:comment_created": {payload.KindComment, forge.Created},
-	"issue:created":               {payload.KindIssue, forge.Opened},
-	"issue:updated":               {payload.KindIssue, ""},
-	"issue:comment_created":       {payload.KindComment, forge.Created},
-	"repo:commit_comment_created": {payload.KindComment, forge.Created},
-	"repo:commit_status_created":  {payload.KindBuild, ""},
-	"repo:commit_status_updated":  {payload.KindBuild, ""},
+	"pullrequest:created":                 {payload.KindPullRequest, forge.Opened},
+	"pullrequest:fulfilled":               {payload.KindPullRequest, forge.Merged},
+	"pullrequest:rejected":                {payload.KindPullRequest, forge.Closed},
+	"pullrequest:updated":                 {payload.KindPullRequest, forge.Ready},
+	"pullrequest:approved":                {payload.KindReview, forge.Approved},
+	"pullrequest:changes_request_created": {payload.KindReview, forge.ChangesRequested},
+	"pullrequest:comment_created":         {payload.KindComment, forge.Created},
+	"issue:created":                       {payload.KindIssue, forge.Opened},
+	"issue:updated":                       {payload.KindIssue, ""},
+	"issue:comment_created":               {payload.KindComment, forge.Created},
+	"repo:commit_comment_created":         {payload.KindComment, forge.Created},
+	"repo:commit_status_created":          {payload.KindBuild, ""},
+	"repo:commit_status_updated":          {payload.KindBuild, ""},
 }
 
 // activity is any event but a push.
@@ -33,6 +37,10 @@ type activity struct {
 	Comment     struct {
 		Links links `json:"links"`
 	} `json:"comment"`
+	Commit struct {
+		Hash    payload.Revision `json:"hash"`
+		Message string           `json:"message"`
+	} `json:"commit"`
 	Changes struct {
 		Status struct {
 			Old string `json:"old"`
@@ -53,9 +61,19 @@ type topic struct {
 	Number      int    `json:"id"`
 	Title       string `json:"title"`
 	Links       links  `json:"links"`
-	Destination struct {
-		Branch ref `json:"branch"`
-	} `json:"destination"`
+	Draft       bool   `json:"draft"`
+	Source      end    `json:"source"`
+	Destination end    `json:"destination"`
+	Merge       struct {
+		Hash payload.Revision `json:"hash"` // shortened
+	} `json:"merge_commit"`
+}
+
+type end struct {
+	Branch     ref `json:"branch"`
+	Repository struct {
+		FullName string `json:"full_name"`
+	} `json:"repository"`
 }
 
 func (body activity) report(event string) forge.Report {
@@ -64,13 +82,24 @@ func (body activity) report(event string) forge.Report {
 	happening.Number = topic.Number
 	switch meaning.kind {
 	case payload.KindPullRequest:
-		happening.Ref = topic.Destination.Branch.Name
-		happening.Identify(strconv.Itoa(topic.Number)) // one cannot be reopened
+		happening.Ref, happening.Draft = topic.Destination.Branch.Name, topic.Draft
+		// An update does not say what changed.
+		if happening.Doubtful = meaning.action == forge.Ready; !happening.Doubtful {
+			happening.Identify(strconv.Itoa(topic.Number)) // one cannot be reopened
+		}
+		if meaning.action == forge.Merged {
+			happening.Landed(topic.Merge.Hash, topic.Source.Branch.Name, topic.Source.Repository != topic.Destination.Repository)
+		}
+	case payload.KindReview:
+		happening.Ref, happening.Draft = topic.Destination.Branch.Name, topic.Draft
 	case payload.KindIssue:
 		happening.Action = cmp.Or(meaning.action, issueAction(body.Changes.Status.Old, body.Changes.Status.New))
 	case payload.KindComment:
 		happening.URL = payload.Optional(body.Comment.Links.HTML.URL)
 		happening.Identify(body.Comment.Links.HTML.URL)
+		if subject, _, _ := strings.Cut(body.Commit.Message, "\n"); topic.Number == 0 {
+			happening.Commit, happening.Title = body.Commit.Hash, payload.Optional(subject)
+		}
 	case payload.KindBuild:
 		build := body.Build
 		happening = body.origin().Happening(meaning.kind, forge.Outcome(build.State), build.Name, build.URL)

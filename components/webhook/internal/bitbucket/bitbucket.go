@@ -1,4 +1,5 @@
-// Package bitbucket reads the webhooks of Bitbucket Cloud.
+// Package bitbucket reads the webhooks of Bitbucket Cloud and of Bitbucket Data
+// Center, which sign alike and share no event.
 package bitbucket
 
 import (
@@ -27,7 +28,9 @@ func (Forge) Sign(event string, body []byte, secret string) forge.Delivery {
 
 // Parse reads a delivery.
 func (Forge) Parse(delivery forge.Delivery) (forge.Report, error) {
-	return headers.Parse(delivery, read)
+	report, err := headers.Parse(delivery, read)
+	report.DeliveryID = cmp.Or(report.DeliveryID, delivery.Header.Get("X-Request-Id"))
+	return report, err
 }
 
 func read(event string, delivery forge.Delivery) (forge.Report, error) {
@@ -39,6 +42,12 @@ func read(event string, delivery forge.Delivery) (forge.Report, error) {
 		body = &push{}
 	case meanings[event] != meaning{}:
 		body = &activity{}
+	case event == "repo:refs_changed":
+		body = &refsChanged{}
+	case centerMeanings[event] != meaning{}:
+		body = &centerActivity{}
+	case event == "diagnostics:ping": // it may have no body
+		return forge.Ignore(event), nil
 	default:
 		return forge.Ignore(event), delivery.Decode(&struct{}{})
 	}
@@ -55,6 +64,7 @@ type envelope struct {
 		FullName string    `json:"full_name"`
 		Name     string    `json:"name"`
 		Parent   *struct{} `json:"parent"`
+		Private  bool      `json:"is_private"`
 	} `json:"repository"`
 }
 
@@ -73,6 +83,6 @@ func (envelope envelope) origin() forge.Origin {
 	owner, project, _ := strings.Cut(envelope.Repository.FullName, "/")
 	return forge.Origin{
 		Owner: owner, Project: cmp.Or(project, envelope.Repository.Name),
-		Actor: cmp.Or(envelope.Actor.Nickname, envelope.Actor.DisplayName),
+		Actor: cmp.Or(envelope.Actor.Nickname, envelope.Actor.DisplayName), Private: envelope.Repository.Private,
 	}
 }

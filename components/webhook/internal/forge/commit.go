@@ -24,14 +24,14 @@ type Commit struct {
 
 // List fills in the push's commits.
 func (push *Push) List(commits []*Commit) {
+	push.Repeated = map[payload.Revision]bool{}
 	for _, commit := range commits {
 		if commit == nil {
 			continue
 		}
 		push.Marked = commit.Distinct != nil
 		if push.Marked && !*commit.Distinct {
-			push.Repeated++
-			continue
+			push.Repeated[payload.Revision(commit.ID)] = true
 		}
 		author := payload.Author{Name: cmp.Or(commit.Author.Name, commit.Author.Username)}
 		if commit.Author.Email != "[REDACTED]" { // GitLab's word for a private address

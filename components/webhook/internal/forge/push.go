@@ -17,10 +17,10 @@ type Push struct {
 	Created, Deleted, Forced bool // as far as the forge says so outright
 
 	Commits []payload.Commit // without repository and branch
-	// Marked is set if the forge marks commits that were pushed before. Repeated
-	// counts those, and Commits lacks them.
+	// Marked is set if the forge marks commits that were pushed before. Repeated holds those.
 	Marked   bool
-	Repeated int
+	Repeated map[payload.Revision]bool
+	Unlisted bool // the forge sent no list
 	Cut      bool // the list is not whole
 	Total    int  // of the whole list; 0 if unknown
 
@@ -54,11 +54,16 @@ func (push Push) Action() string {
 // Rewound reports whether a ref moved without gaining commits, which takes
 // force. It is all that can be known where a forge has no flag for that.
 func (push Push) Rewound() bool {
-	return push.Before != "" && push.Before != push.After && len(push.Commits)+push.Repeated+push.Total == 0
+	return push.Before != "" && push.Before != push.After && len(push.Commits)+push.Total == 0
 }
 
 // Announced returns the payload for #commits, oldest first.
 func (push Push) Announced() []payload.Commit {
+	return slices.DeleteFunc(push.Listed(), func(commit payload.Commit) bool { return push.Repeated[commit.Commit] })
+}
+
+// Listed returns the commits that the branch gained, oldest first.
+func (push Push) Listed() []payload.Commit {
 	if push.Kind != payload.KindBranch || push.Action() == Deleted {
 		return nil
 	}
@@ -75,7 +80,7 @@ func (push Push) Announced() []payload.Commit {
 	}
 	for index := range commits {
 		commit := &commits[index]
-		commit.Owner, commit.Project, commit.Fork = push.Owner, push.Project, push.Fork
+		commit.Owner, commit.Project, commit.Fork, commit.Private = push.Owner, push.Project, push.Fork, push.Private
 		commit.Branch, commit.Truncated = payload.Optional(push.Name), truncation
 	}
 	return commits
@@ -91,7 +96,7 @@ func (push Push) RefChange(route string) *Happening {
 		link, tip = "", push.Before
 	}
 	happening := push.Happening(push.Kind, action, "", link)
-	happening.Ref = push.Name
+	happening.Ref, happening.Tip = push.Name, push.After
 	happening.Sighting = &Sighting{Subject: push.Name, Route: route, Version: push.Before + push.After}
 	if tip != "" {
 		happening.Key = happening.DedupeKey(hashOrNone(push.Before), hashOrNone(push.After))

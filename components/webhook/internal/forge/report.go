@@ -3,6 +3,7 @@ package forge
 import (
 	"fmt"
 	"net/url"
+	"regexp"
 	"strings"
 
 	"github.com/fbihub/fbihub/plugins/payload"
@@ -13,9 +14,11 @@ type Report struct {
 	// DeliveryID is the same on a redelivery. It is empty if the forge sent none.
 	DeliveryID string
 	Pushes     []Push
-	Happening  *Happening
+	Happenings []*Happening
 	// Confidential is set if only some members of the project may know of it.
 	Confidential bool
+	// Vague is set for a forge that calls a moved tag a new one.
+	Vague bool
 	// Ignored names what the delivery was, in case it announces nothing.
 	Ignored string
 }
@@ -27,6 +30,13 @@ type Happening struct {
 	Key string
 	// Sighting is set if the key does not suffice to match its reports.
 	Sighting *Sighting
+	// Tip is where a branch or tag now points, if the report says.
+	Tip string
+	// Doubtful is set if the forge reports something else in the same words,
+	// so that only its earlier reports can tell the two apart.
+	Doubtful bool
+	// Old is set for a release that is dated long ago.
+	Old bool
 }
 
 // Sighting is one of several reports that a forge may send of one happening.
@@ -51,17 +61,22 @@ const (
 	Succeeded = "succeeded"
 	Failed    = "failed"
 	Cancelled = "cancelled"
+	Ready     = "ready"
+	Approved  = "approved"
+
+	ChangesRequested = "changes_requested"
 )
 
 // Origin says where something happened, and who did it.
 type Origin struct {
 	Owner, Project, Actor string
+	Private               bool
 }
 
 // Happening starts an event.
 func (origin Origin) Happening(kind, action, title, link string) *Happening {
 	return &Happening{ForgeEvent: payload.ForgeEvent{
-		Kind: kind, Action: action, Owner: origin.Owner, Project: origin.Project,
+		Kind: kind, Action: action, Owner: origin.Owner, Project: origin.Project, Private: origin.Private,
 		Actor: payload.Optional(origin.Actor), Title: payload.Optional(title), URL: payload.Optional(link),
 	}}
 }
@@ -73,19 +88,43 @@ func (happening *Happening) Identify(id string) {
 	}
 }
 
+// Landed gives a merged pull request what ties it to its push, and to the deletion of its branch.
+func (happening *Happening) Landed(tip payload.Revision, branch string, inFork bool) {
+	if happening.Commit, happening.Draft = tip, false; !inFork {
+		happening.From = branch
+	}
+}
+
 // Ignore reports an event of no interest.
 func Ignore(event string) Report {
 	return Report{Ignored: fmt.Sprintf("%.64s event", event)}
 }
 
-// Announce reports a happening, unless it is nil or has no action, which marks noise.
-func Announce(event string, happening *Happening) Report {
+// Announce reports happenings, but for one that is nil or has no action, which marks noise.
+func Announce(event string, happenings ...*Happening) Report {
 	report := Ignore(event)
-	if happening != nil && happening.Action != "" {
-		report.Happening = happening
+	for _, happening := range happenings {
+		if happening != nil && happening.Action != "" {
+			report.Happenings = append(report.Happenings, happening)
+		}
 	}
 	return report
 }
+
+// Deployment starts the event of a deployment, which has no action unless it succeeded or failed.
+func (origin Origin) Deployment(state, environment, ref, link string) *Happening {
+	happening := origin.Happening(payload.KindDeployment, Outcome(state), "", link)
+	if happening.Environment, happening.Ref = environment, ref; happening.Action == Cancelled {
+		happening.Action = ""
+	}
+	return happening
+}
+
+// draftTitle is how Gitea, Forgejo and GitLab mark a draft.
+var draftTitle = regexp.MustCompile(`(?i)^\s*((wip|draft):|\[(wip|draft)\]|\(draft\))`)
+
+// IsDraftTitle reports whether a pull request's title marks it as a draft.
+func IsDraftTitle(title string) bool { return draftTitle.MatchString(title) }
 
 // Outcome turns any forge's word for a finished build into an action, and all else into "".
 func Outcome(state string) string {

@@ -7,12 +7,16 @@ import (
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/components/webhook/internal/github"
+	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 var (
 	giteaHeaders   = forge.Headers{Event: "X-Gitea-Event", Delivery: "X-Gitea-Delivery", Signature: "X-Gitea-Signature"}
 	forgejoHeaders = forge.Headers{Event: "X-Forgejo-Event", Delivery: "X-Forgejo-Delivery", Signature: "X-Forgejo-Signature"}
 )
+
+// countedOnNewBranch is where Gitea stops counting a new branch's commits.
+const countedOnNewBranch = 10
 
 // Forge implements [forge.Forge].
 type Forge struct{}
@@ -38,7 +42,21 @@ func (Forge) Verify(delivery forge.Delivery, secret string) error {
 
 // Parse reads a delivery.
 func (Forge) Parse(delivery forge.Delivery) (forge.Report, error) {
-	return headersOf(delivery).Parse(delivery, github.Read)
+	report, err := headersOf(delivery).Parse(delivery, github.Dialect{TitlesMarkDrafts: true}.Read)
+	for index := range report.Pushes {
+		if push := &report.Pushes[index]; push.Action() == forge.Created {
+			push.CompareURL = push.URL
+			if push.Total >= countedOnNewBranch {
+				push.Cut, push.Total = true, 0
+			}
+		}
+	}
+	for _, happening := range report.Happenings {
+		// Deleting a tag is also reported as deleting its release, even if it has none.
+		happening.Doubtful = happening.Doubtful || (happening.Kind == payload.KindRelease && happening.Action == forge.Deleted)
+	}
+	report.Vague = true
+	return report, err
 }
 
 // Sign makes a JSON delivery.

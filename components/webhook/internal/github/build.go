@@ -18,6 +18,7 @@ type check struct {
 		result
 		SuiteID json.Number `json:"check_suite_id"`
 		Attempt int         `json:"run_attempt"`
+		Title   string      `json:"display_title"`
 	} `json:"workflow_run"`
 	Suite struct {
 		result
@@ -50,6 +51,7 @@ func (body check) report(event string) forge.Report {
 	switch event {
 	case "workflow_run":
 		result = body.Workflow.result
+		result.Name = cmp.Or(result.Name, body.Workflow.Title) // Gitea has no name
 		sighting.Group, sighting.Version = string(body.Workflow.SuiteID), fmt.Sprint(result.ID, ":", body.Workflow.Attempt)
 	case "check_suite":
 		result = body.Suite.result

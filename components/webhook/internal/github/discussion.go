@@ -8,13 +8,14 @@ import (
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-// discussion is an event about an issue, a pull request or a comment.
+// discussion is an event about an issue or a comment.
 type discussion struct {
 	envelope
 	Issue       topic `json:"issue"`
 	PullRequest topic `json:"pull_request"`
 	Comment     struct {
-		URL string `json:"html_url"`
+		URL    string           `json:"html_url"`
+		Commit payload.Revision `json:"commit_id"`
 	} `json:"comment"`
 }
 
@@ -22,10 +23,6 @@ type topic struct {
 	Number int    `json:"number"`
 	Title  string `json:"title"`
 	URL    string `json:"html_url"`
-	Merged bool   `json:"merged"`
-	Base   struct {
-		Ref string `json:"ref"`
-	} `json:"base"`
 }
 
 var topicActions = map[string]string{"opened": forge.Opened, "closed": forge.Closed, "reopened": forge.Reopened}
@@ -39,15 +36,12 @@ func (body discussion) report(event string) forge.Report {
 	case event == "issues":
 		link := cmp.Or(topic.URL, forge.Link(body.Repository.URL, fmt.Sprint("/issues/", topic.Number)))
 		happening = body.origin().Happening(payload.KindIssue, action, topic.Title, link)
-	case event == "pull_request":
-		if action == forge.Closed && topic.Merged {
-			action = forge.Merged
-		}
-		happening = body.origin().Happening(payload.KindPullRequest, action, topic.Title, topic.URL)
-		happening.Ref = topic.Base.Ref
 	case body.Action == "created":
 		happening = body.origin().Happening(payload.KindComment, forge.Created, topic.Title, body.Comment.URL)
 		happening.Identify(body.Comment.URL)
+		if topic.Number == 0 {
+			happening.Commit = body.Comment.Commit
+		}
 	default:
 		return forge.Ignore(event)
 	}

@@ -17,7 +17,7 @@ type user struct {
 
 func (envelope envelope) origin() forge.Origin {
 	owner, project := envelope.Repository.names()
-	return forge.Origin{Owner: owner, Project: project, Actor: envelope.Sender.Login}
+	return forge.Origin{Owner: owner, Project: project, Actor: envelope.Sender.Login, Private: envelope.Repository.private()}
 }
 
 // refURL uses a path of GitHub's that Gitea and Forgejo redirect.

@@ -25,7 +25,7 @@ func (Forge) Sign(event string, body []byte, secret string) forge.Delivery {
 
 // Parse reads a delivery.
 func (Forge) Parse(delivery forge.Delivery) (forge.Report, error) {
-	return headers.Parse(delivery, Read)
+	return headers.Parse(delivery, Dialect{}.Read)
 }
 
 // document is the body of an event. Each holds only the fields that are
@@ -34,16 +34,27 @@ type document interface {
 	report(event string) forge.Report
 }
 
-// Read reads GitHub's payloads, and those that Gitea and Forgejo model on them.
-func Read(event string, delivery forge.Delivery) (forge.Report, error) {
+// Dialect says how a forge that models its payloads on GitHub's departs from them.
+type Dialect struct {
+	TitlesMarkDrafts bool
+}
+
+// Read reads a payload.
+func (dialect Dialect) Read(event string, delivery forge.Delivery) (forge.Report, error) {
 	var body document
 	switch event {
 	case "push":
 		body = &push{}
 	case "create", "delete":
 		body = &refChange{}
-	case "pull_request", "issues", "issue_comment", "pull_request_review_comment", "commit_comment":
+	case "pull_request", "pull_request_review", "pull_request_approved", "pull_request_rejected":
+		body = &pullRequest{titlesMarkDrafts: dialect.TitlesMarkDrafts}
+	case "issues", "issue_comment", "pull_request_review_comment", "commit_comment":
 		body = &discussion{}
+	case "deployment_status":
+		body = &deployment{}
+	case "gollum", "wiki":
+		body = &wiki{}
 	case "release":
 		body = &release{}
 	case "workflow_run", "check_suite", "check_run":

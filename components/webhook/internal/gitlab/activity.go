@@ -3,20 +3,20 @@ package gitlab
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-// activity is an event about a merge request, an issue, a note or a pipeline.
+// activity is an event about an issue, a note, a pipeline or a wiki page.
 type activity struct {
 	Project project `json:"project"`
-	User    struct {
-		Name string `json:"username"`
-	} `json:"user"`
-	Object struct {
+	User    user    `json:"user"`
+	Object  struct {
 		topic
 		Action   string `json:"action"`
+		Type     string `json:"type"`
 		URL      string `json:"url"`
 		System   bool   `json:"system"`   // a note that GitLab wrote itself
 		Internal bool   `json:"internal"` // a note for members only
@@ -28,19 +28,29 @@ type activity struct {
 	} `json:"object_attributes"`
 	Issue        topic `json:"issue"`
 	MergeRequest topic `json:"merge_request"`
+	Snippet      topic `json:"snippet"`
+	Commit       struct {
+		Hash    payload.Revision `json:"id"`
+		Message string           `json:"message"`
+	} `json:"commit"`
 }
 
 type topic struct {
 	Number       int    `json:"iid"`
 	Title        string `json:"title"`
-	Target       string `json:"target_branch"`
 	Confidential bool   `json:"confidential"`
 }
 
 var topicActions = map[string]string{"open": forge.Opened, "close": forge.Closed, "reopen": forge.Reopened, "merge": forge.Merged}
 
+var wikiActions = map[string]string{"create": forge.Created, "update": forge.Updated, "delete": forge.Deleted}
+
 func (body activity) report(kind string) forge.Report {
-	object, origin := body.Object, body.Project.origin(body.User.Name)
+	object, origin := body.Object, body.Project.origin(body.User.name())
+	// What has a page but no project is a group's, and the event does not say who may see the group.
+	if body.Project.Path == "" && (object.URL != "" || object.Type == "Epic") {
+		return forge.Ignore("group " + kind)
+	}
 	var happening *forge.Happening
 	switch kind {
 	case "pipeline":
@@ -52,13 +62,15 @@ func (body activity) report(kind string) forge.Report {
 		if object.System || cmp.Or(object.Action, "create") != "create" {
 			break
 		}
-		topic := cmp.Or(body.MergeRequest, body.Issue)
-		happening = origin.Happening(payload.KindComment, forge.Created, topic.Title, object.URL)
-		happening.Number = topic.Number
+		topic := cmp.Or(body.MergeRequest, body.Issue, body.Snippet)
+		subject, _, _ := strings.Cut(body.Commit.Message, "\n")
+		happening = origin.Happening(payload.KindComment, forge.Created, cmp.Or(topic.Title, subject), object.URL)
+		if happening.Number = topic.Number; topic.Number == 0 {
+			happening.Commit = body.Commit.Hash
+		}
 		happening.Identify(object.URL)
-	case "merge_request":
-		happening = origin.Happening(payload.KindPullRequest, topicActions[object.Action], object.Title, object.URL)
-		happening.Number, happening.Ref = object.Number, object.Target
+	case "wiki_page":
+		happening = origin.Happening(payload.KindWiki, wikiActions[object.Action], object.Title, object.URL)
 	default:
 		happening = origin.Happening(payload.KindIssue, topicActions[object.Action], object.Title, object.URL)
 		happening.Number = object.Number
@@ -83,5 +95,23 @@ func (body release) report(kind string) forge.Report {
 	happening := body.Project.origin("").Happening(payload.KindRelease, releaseActions[body.Action], body.Name, body.URL)
 	happening.Ref = body.Tag
 	happening.Identify(fmt.Sprint(body.ID, ":", body.Tag))
+	return forge.Announce(kind, happening)
+}
+
+type deployment struct {
+	Project     project `json:"project"`
+	User        user    `json:"user"`
+	ID          int64   `json:"deployment_id"`
+	Status      string  `json:"status"`
+	Environment string  `json:"environment"`
+	Ref         string  `json:"ref"`
+	URL         string  `json:"deployable_url"`
+}
+
+func (body deployment) report(kind string) forge.Report {
+	happening := body.Project.origin(body.User.name()).Deployment(body.Status, body.Environment, body.Ref, body.URL)
+	if body.ID != 0 {
+		happening.Identify(fmt.Sprint(body.ID))
+	}
 	return forge.Announce(kind, happening)
 }

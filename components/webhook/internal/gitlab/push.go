@@ -1,6 +1,7 @@
 package gitlab
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
@@ -9,6 +10,7 @@ import (
 type push struct {
 	Project project         `json:"project"`
 	User    string          `json:"user_username"`
+	Name    string          `json:"user_name"`
 	Ref     string          `json:"ref"`
 	Before  string          `json:"before"`
 	After   string          `json:"after"`
@@ -17,7 +19,7 @@ type push struct {
 }
 
 func (body push) report(kind string) forge.Report {
-	push := forge.Push{Origin: body.Project.origin(body.User), Before: body.Before, After: body.After, Total: body.Total}
+	push := forge.Push{Origin: body.Project.origin(cmp.Or(body.User, body.Name)), Before: body.Before, After: body.After, Total: body.Total}
 	push.Kind, push.Name = forge.SplitRef(body.Ref)
 	push.List(body.Commits)
 	push.Forced = push.Rewound()
