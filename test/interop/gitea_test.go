@@ -71,7 +71,7 @@ func TestATeamsDayOnGitea(t *testing.T) {
 		}
 	}
 	open := func(branch, title string) {
-		gitea.Call("ada", "POST "+api+"/pulls", fmt.Sprintf(`{"head":%q,"base":"main","title":%q}`, branch, title))
+		gitea.Insist("ada", "POST "+api+"/pulls", fmt.Sprintf(`{"head":%q,"base":"main","title":%q}`, branch, title))
 	}
 
 	topic("hinge", "main", "Oil the hinge", "Tighten the scerw")
@@ -111,15 +111,15 @@ func TestATeamsDayOnGitea(t *testing.T) {
 	work.Git("tag", "-fam", "The first", "v1")
 	work.Git("push", "--force", "origin", "v1")
 	channels.hears("#dev #main: ada force-pushed tag v1 /commits/v1")
+	work.Git("tag", "-am", "A slip", "v2")
+	work.Git("push", "origin", "v2")
+	channels.hears("#dev #main: ada created tag v2 /commits/v2")
+	gitea.Insist("ada", "DELETE "+api+"/tags/v2", "")
+	channels.hears("#dev #main: ada deleted tag v2")
 	release := fmt.Sprint("PATCH ", api, "/releases/", gitea.Call("ada", "POST "+api+"/releases", `{"tag_name":"v1","name":"v1","draft":true}`)["id"])
 	gitea.Call("ada", release, `{"draft":false}`)
 	channels.hears("#dev #main: ada published release v1 /releases/tag/v1")
 	gitea.Call("ada", release, `{"body":"It no longer squeaks."}`)
-	work.Git("tag", "-am", "A slip", "v2")
-	work.Git("push", "origin", "v2")
-	channels.hears("#dev #main: ada created tag v2 /commits/v2")
-	gitea.Call("ada", "DELETE "+api+"/tags/v2", "")
-	channels.hears("#dev #main: ada deleted tag v2")
 	gitea.Call("ada", "POST "+api+"/wiki/new", `{"title":"Home","content_base64":"eA=="}`)
 	gitea.Call("bob", "POST "+api+"/issues", `{"title":"It squeaks again"}`)
 	channels.hears("#dev #main: bob opened issue #6: It squeaks again /issues/6")

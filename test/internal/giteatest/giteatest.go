@@ -155,12 +155,17 @@ func (gitea *Gitea) AddHook(project, url, secret string) {
 		"events":["create","delete","push","issues","issue_comment","pull_request","pull_request_review","release","wiki","status"]}`, url, secret))
 }
 
-// Merge has bob merge a pull request of a repository of acme, once Gitea has found that it can, and delete its branch.
+// Insist repeats a request until it succeeds. Gitea sends a webhook before it has finished its own work.
+func (gitea *Gitea) Insist(user, route, body string) {
+	gitea.t.Helper()
+	harness.Eventually(gitea.t, route, func() bool {
+		status, _ := gitea.Try(user, route, body)
+		return status/100 == 2
+	})
+}
+
+// Merge has bob merge a pull request of a repository of acme, and delete its branch.
 func (gitea *Gitea) Merge(project string, number int, style string) {
 	gitea.t.Helper()
-	route := fmt.Sprintf("POST /repos/acme/%s/pulls/%d/merge", project, number)
-	harness.Eventually(gitea.t, route, func() bool {
-		status, _ := gitea.Try("bob", route, fmt.Sprintf(`{"Do":%q,"delete_branch_after_merge":true}`, style))
-		return status == http.StatusOK
-	})
+	gitea.Insist("bob", fmt.Sprintf("POST /repos/acme/%s/pulls/%d/merge", project, number), fmt.Sprintf(`{"Do":%q,"delete_branch_after_merge":true}`, style))
 }
