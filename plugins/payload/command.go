@@ -2,7 +2,7 @@ package payload
 
 // Command is something that a person asked of a bot, on #commands and #irc.
 type Command struct {
-	Server         int     `json:"server"`  // the IRC network's id, or 0 for the hub's own chat
+	Server         int     `json:"server"`  // the IRC network's id, or 0 for any other chat
 	Channel        string  `json:"channel"` // in a private chat, the sender's nick
 	Sender         string  `json:"sender"`
 	Command        string  `json:"command"` // the first word, as it was typed

@@ -13,6 +13,7 @@ const (
 	Commits     = "#commits"     // an array of [Commit], oldest first
 	MailingList = "#mailinglist" // an array of [Post]
 	Forge       = "#forge"       // a [ForgeEvent]: all else that a forge reports
+	Notices     = "#notices"     // a [Notice]: what is neither a commit nor a post
 	Commands    = "#commands"    // a [Command], from any chat protocol
 	IRC         = "#irc"         // a [Command] from IRC, or a [Reply] to one
 )

@@ -32,8 +32,8 @@ const (
 	RoleLink
 )
 
-// Lines renders a payload for people: one line for each commit, post or forge
-// event. It leaves out malformed elements, and returns nil for a channel or payload
+// Lines renders a payload for people: one line for each commit, post, forge event
+// or line of a notice. It leaves out malformed elements, and returns nil for a channel or payload
 // that it does not know. No span holds a control character, an IRC formatting
 // code or a bidirectional override. The wording may change between releases.
 func Lines(channel string, data []byte) []Line {
@@ -44,6 +44,11 @@ func Lines(channel string, data []byte) []Line {
 		return linesOf[Post](data)
 	case Forge:
 		return linesOf[ForgeEvent]([]byte("[" + string(data) + "]"))
+	case Notices:
+		var notice Notice
+		if json.Unmarshal(data, &notice) == nil {
+			return notice.Lines()
+		}
 	}
 	return nil
 }
