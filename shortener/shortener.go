@@ -25,7 +25,7 @@ type shortener struct {
 func (shortener *shortener) Configure(config plugins.Config) (plugins.Manifest, error) {
 	settings := struct {
 		Channels []string `setting:"channels"`
-	}{Channels: []string{payload.Commits, payload.MailingList, payload.Forge}}
+	}{Channels: []string{payload.Commits, payload.MailingList, payload.Forge, payload.Notices}}
 	if err := config.Decode(&settings); err != nil {
 		return plugins.Manifest{}, err
 	}

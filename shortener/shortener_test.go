@@ -56,7 +56,7 @@ func (fixture *fixture) publish(t testing.TB, data string) string {
 
 func TestChannels(t *testing.T) {
 	for settings, want := range map[string][]string{
-		`{}`:                   {"#commits", "#mailinglist", "#forge"},
+		`{}`:                   {"#commits", "#mailinglist", "#forge", "#notices"},
 		`{"channels":"#ci/*"}`: {"#ci/*"},
 	} {
 		manifest, err := New().Configure(plugins.Config{Settings: []byte(settings)})

@@ -22,7 +22,7 @@ func TestEveryAction(t *testing.T) {
 			{`{"action":"unsubscribe","channels":["#c"]}`, `{"action":"unsubscribe","origin":"tester","channels":[]}`},
 			{`{"action":"publish","target":"#c","data":{}}`},
 			{`{"action":"subscriptions"}`, `{"action":"subscriptions","origin":"tester","channels":["#a","#Ü b"]}`},
-			{`{"action":"channels"}`, `{"action":"channels","origin":"tester","channels":["#a","#commits","#forge","#kept","#mailinglist","#Ü b"]}`},
+			{`{"action":"channels"}`, `{"action":"channels","origin":"tester","channels":["#a","#commits","#forge","#kept","#mailinglist","#notices","#Ü b"]}`},
 			{`{"action":"components"}`, `{"action":"components","origin":"tester","components":["tester"]}`},
 			{`{"action":"ping","id":"x"}`, `{"action":"pong","origin":"$hub.test","id":"x"}`},
 			{`{"action":"disconnect"}`, `{"action":"disconnect","origin":"tester"}`},

@@ -46,7 +46,7 @@ func fit(t *testing.T, name string, least int, events ...harness.Packet) {
 
 func TestPayloadExamplesFitAndBrokenOnesDoNot(t *testing.T) {
 	page := read(t, "docs/channels.md")
-	for _, name := range []string{"commits", "forge", "mailinglist", "commands", "reply"} {
+	for _, name := range []string{"commits", "forge", "mailinglist", "notices", "commands", "reply"} {
 		match := regexp.MustCompile("(?ims)^## [`#]*" + name + ".*?^```json\n(.*?)^```").FindStringSubmatch(page)
 		if match == nil {
 			t.Fatalf("found no example of %s", name)

@@ -23,6 +23,13 @@ type roomRecord struct {
 	Channel string            `json:"channel"`
 	Creator ID                `json:"creator,omitempty"`
 	Meta    map[string]string `json:"meta,omitempty"`
+	// ReadOnly is for #notices. A store may have a room of that name in which people talk, and they may go on.
+	ReadOnly bool `json:"read_only,omitempty"`
+}
+
+func (chat *Chat) newRecord(channel string) roomRecord {
+	readOnly := names.Fold(channel) == payload.Notices && names.Fold(chat.options.DefaultRoom) != payload.Notices
+	return roomRecord{Channel: channel, ReadOnly: readOnly}
 }
 
 type room struct {
@@ -58,7 +65,7 @@ func (room *room) describe() Room {
 	delete(meta, "name")
 	return Room{
 		ID: room.id, Channel: record.Channel, Name: cmp.Or(record.Meta["name"], record.Channel[1:]),
-		Meta: meta, ReadOnly: slices.Contains(readOnly, room.folded),
+		Meta: meta, ReadOnly: record.ReadOnly || slices.Contains(readOnly, room.folded),
 	}
 }
 
@@ -173,7 +180,7 @@ func (chat *Chat) allRooms() []*room {
 	chat.mutex.Unlock()
 	for _, channel := range standing {
 		if rooms[names.Fold(channel)] == nil {
-			rooms[names.Fold(channel)] = newRoom(roomRecord{Channel: channel})
+			rooms[names.Fold(channel)] = newRoom(chat.newRecord(channel))
 		}
 	}
 	return slices.SortedFunc(maps.Values(rooms), func(a, b *room) int { return strings.Compare(a.folded, b.folded) })
@@ -206,7 +213,7 @@ func (chat *Chat) findOrMake(channel string, creator User) (_ *room, made bool, 
 	if found := chat.room(channel); found != nil {
 		return found, false, nil
 	}
-	record, limit := roomRecord{Channel: channel}, chat.options.Rooms
+	record, limit := chat.newRecord(channel), chat.options.Rooms
 	standing := chat.isStanding(names.Fold(channel)) || slices.Contains(readOnly, names.Fold(channel))
 	if !standing {
 		record.Creator = creator.ID

@@ -61,7 +61,7 @@ func TestKeptChannels(t *testing.T) {
 	for name, kept := range config.Policy().Channels {
 		keeps[name] = kept.Keep / (24 * time.Hour)
 	}
-	equal(t, keeps, map[string]time.Duration{"#commits": 30, "#mailinglist": 30, "#forge": 0, "#deploys": 90, "#lobby": 0})
+	equal(t, keeps, map[string]time.Duration{"#commits": 30, "#mailinglist": 30, "#forge": 0, "#notices": 30, "#deploys": 90, "#lobby": 0})
 }
 
 func TestExpansion(t *testing.T) {

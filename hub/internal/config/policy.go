@@ -42,7 +42,7 @@ func (config *Config) Policy() router.Policy {
 			Email: account.Email, TOTPSecret: account.TOTPSecret, Certificates: account.Certificates,
 		}
 	}
-	for _, name := range []string{payload.Commits, payload.MailingList, payload.Forge} {
+	for _, name := range []string{payload.Commits, payload.MailingList, payload.Forge, payload.Notices} {
 		policy.Channels[name] = router.Kept{Name: name, Keep: defaultKeep}
 	}
 	for name, channel := range config.Channels {

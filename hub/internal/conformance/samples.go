@@ -29,6 +29,8 @@ func sample(channel string) any {
 		return []payload.Post{{List: "widget.example.org", Project: "widget", Author: "tester", Subject: "Try out a plugin"}}
 	case payload.Forge:
 		return payload.ForgeEvent{Kind: payload.KindIssue, Action: "opened", Owner: "example", Project: "widget", Number: 1}
+	case payload.Notices:
+		return payload.Notice{Source: "trial", Message: "Try out a plugin", Level: payload.LevelInfo}
 	default:
 		return map[string]string{"message": "Try out a plugin"}
 	}

@@ -6,7 +6,7 @@ import { feed } from "./feed.mjs";
 import { connect, request } from "./hub.mjs";
 import { redeemTicket, showIdentity } from "./login.mjs";
 
-const readOnly = ["#commits", "#mailinglist", "#forge", "#commands", "#irc"];
+const readOnly = ["#commits", "#mailinglist", "#forge", "#notices", "#commands", "#irc"];
 const mostChannels = 200, listInterval = 15_000;
 
 const ticketProblem = await redeemTicket().then(() => "", (error) => error);

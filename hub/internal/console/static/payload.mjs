@@ -14,6 +14,9 @@ function text(value) {
 /** @param {unknown} value */
 const firstLine = (value) => text(value).trim().split("\n")[0];
 
+/** @param {unknown} revision */
+const short = (revision) => text(revision).replace(/^([0-9a-f]{7})[0-9a-f]{5,}$/i, "$1");
+
 /** @param {Fields} fields */
 const project = (fields) => span("project", [text(fields.owner), text(fields.project)].filter(Boolean).join("/"));
 
@@ -26,8 +29,7 @@ function commit(fields) {
   const revision = text(fields.commit), subject = firstLine(fields.message);
   if (!revision && !subject) return null;
   return item(link(fields.url, subject || "(no message)"), project(fields), span("branch", text(fields.branch)),
-    span("hash", /^[0-9a-f]{12,}$/i.test(revision) ? revision.slice(0, 7) : revision),
-    span("", text(fields.author?.name)));
+    span("hash", short(revision)), span("", text(fields.author?.name)));
 }
 
 /** @param {Fields} fields */
@@ -37,17 +39,35 @@ function post(fields) {
     span("project", text(fields.project) || text(fields.list)), span("", text(fields.author)));
 }
 
+const verbs = new Map([["forced", "force-pushed"], ["changes_requested", "requested changes to"]]);
+const nouns = new Map([["review", "pull request"], ["wiki", "wiki page"]]);
+
 /** @param {Fields} fields */
 function forgeEvent(fields) {
   const kind = text(fields.kind).replaceAll("_", " "), actor = text(fields.actor), action = text(fields.action);
   if (!kind) return null;
   const number = text(fields.number) && `#${text(fields.number)}`, title = firstLine(fields.title);
-  let words = [actor, action === "forced" ? "force-pushed" : action, kind, number || text(fields.ref)];
+  const noun = (fields.draft === true ? "draft " : "") + (nouns.get(kind) ?? kind), environment = text(fields.environment);
+  let words = [actor, verbs.get(action) ?? action, noun, number || text(fields.ref)];
+  if (action === "ready") words = [actor, "marked", noun, number, "as ready"];
+  if (kind === "deployment") words = ["Deployment", environment && `to ${environment}`, action];
   if (kind === "build") words = ["Build", action];
-  if (kind === "comment") words = [actor, "commented", number && `on ${number}`];
+  const commented = number || (text(fields.commit) && `commit ${short(fields.commit)}`);
+  if (kind === "comment") words = [actor, "commented", commented && `on ${commented}`];
   const count = text(fields.commits);
   return item(link(fields.url, words.filter(Boolean).join(" ") + (title && `: ${title}`)), project(fields),
-    span("branch", text(fields.ref)), span("", count && `${count} ${count === "1" ? "commit" : "commits"}`));
+    span("branch", short(fields.ref)), span("", count && `${count} ${count === "1" ? "commit" : "commits"}`));
+}
+
+const levels = new Map([["ok", "badge good"], ["warning", "badge"], ["error", "badge bad"]]);
+
+/** @param {Fields} fields */
+function notice(fields) {
+  const [first, ...rest] = text(fields.message).split("\n").filter((line) => line.trim());
+  if (!first || !text(fields.source)) return null;
+  const title = element("span", {}, link(fields.url, first), ...rest.flatMap((line) => [element("br", {}), line]));
+  const badge = levels.get(fields.level);
+  return item(title, span("project", text(fields.source)), project(fields), badge ? span(badge, fields.level) : "");
 }
 
 /** @param {any} data */
@@ -56,7 +76,7 @@ function anything(data) {
   return item(text(data) || element("code", {}, text(JSON.stringify(data))));
 }
 
-const renderers = new Map([["#commits", commit], ["#mailinglist", post], ["#forge", forgeEvent]]);
+const renderers = new Map([["#commits", commit], ["#mailinglist", post], ["#forge", forgeEvent], ["#notices", notice]]);
 
 /** @param {string} channel @param {any} data @returns {HTMLElement[]} */
 export function render(channel, data) {
