@@ -20,5 +20,6 @@ fuzz:
 	$(FUZZ) -fuzz '^FuzzRequest$$' ./hub/internal/listener/tenthbit
 	$(FUZZ) -fuzz '^FuzzAgreesWithEncodingJSON$$' ./hub/internal/rawjson
 	$(FUZZ) -fuzz '^FuzzRoundTrip$$' ./hub/internal/spelling
+	$(FUZZ) -fuzz '^FuzzSpans$$' ./plugins/announce
 	$(FUZZ) -fuzz '^FuzzScan$$' ./shortener
 	$(FUZZ) -fuzz '^FuzzSplice$$' ./shortener

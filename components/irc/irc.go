@@ -3,52 +3,62 @@
 package irc
 
 import (
-	"context"
+	"errors"
+	"fmt"
+	"slices"
 
-	"github.com/fbihub/fbihub/components/irc/internal/announce"
-	"github.com/fbihub/fbihub/components/irc/internal/bot"
-	"github.com/fbihub/fbihub/components/irc/internal/client"
 	"github.com/fbihub/fbihub/plugins"
-	"github.com/fbihub/fbihub/plugins/payload"
+	"github.com/fbihub/fbihub/plugins/announce"
 )
 
 // New returns the plugin.
-func New() plugins.Plugin { return &plugin{bots: map[int]*bot.Bot{}} }
+func New() plugins.Plugin { return announce.Plugin(configure) }
 
-type plugin struct {
-	name, version string
-	settings      settings
-	bots          map[int]*bot.Bot // by network id
+type settings struct {
+	Networks []networkSettings `setting:"networks"`
 }
 
-func (plugin *plugin) Configure(config plugins.Config) (plugins.Manifest, error) {
-	plugin.name, plugin.version = config.Name, config.HubVersion
-	if err := config.Decode(&plugin.settings); err != nil {
-		return plugins.Manifest{}, err
+type networkSettings struct {
+	connectionSettings
+	ID       int                `setting:"id"`
+	Prefix   string             `setting:"prefix"`
+	Admins   []identity         `setting:"admins"`
+	Relays   []identity         `setting:"relays"`
+	Channels []announce.Channel `setting:"channels"`
+}
+
+func (network *networkSettings) SetDefaults() { network.setDefaults() }
+
+// problems collects every mistake, so that one run of `fbihub check` shows all.
+type problems []error
+
+func (problems *problems) add(key, format string, arguments ...any) {
+	*problems = append(*problems, plugins.BadSetting(key, format, arguments...))
+}
+
+func configure(config plugins.Config) (networks []announce.Network, err error) {
+	var settings settings
+	if err := config.Decode(&settings); err != nil {
+		return nil, err
 	}
-	return plugins.Manifest{
-		Subscribe: append([]string{payload.IRC}, announce.Sources...),
-		Publish:   []string{payload.IRC, payload.Commands},
-	}, plugin.settings.check()
-}
-
-func (plugin *plugin) Start(ctx context.Context, hub *plugins.Hub) (err error) {
-	health, places := newHealth(plugin.settings.Networks, hub.SetHealth), make(chan struct{}, mostChannels)
-	for index, network := range plugin.settings.Networks {
-		connection := network.clientConfig()
-		connection.Version = "fbihub " + plugin.version
-		connection.OnStatus = func(status client.Status) { health.update(index, status) }
-		plugin.bots[network.ID], err = bot.Start(ctx, hub, bot.Config{
-			ID: network.ID, Client: connection, Prefix: network.Prefix, Admins: network.Admins, Relays: network.Relays,
-			Channels: network.Channels, Places: places,
-		})
-		if err != nil {
-			return err
+	var problems problems
+	if len(settings.Networks) == 0 {
+		problems.add("networks", "at least one network is required, with an id, an address and a nick")
+	}
+	for index, network := range settings.Networks {
+		key := fmt.Sprintf("networks[%d]", index)
+		first := slices.IndexFunc(settings.Networks, func(other networkSettings) bool { return other.ID == network.ID })
+		if network.ID < 1 {
+			problems.add(key+".id", "a network needs an id of its own, from 1")
+		} else if first < index {
+			problems.add(key+".id", "networks[%d] has the same id", first)
 		}
+		network.check(key, &problems)
+		service := newService(network, "fbihub "+config.HubVersion)
+		networks = append(networks, announce.Network{
+			Service: service, Server: network.ID, Address: network.hostPort(), Prefix: network.Prefix, Fold: service.client.Fold,
+			Channels: network.Channels, Table: key + ".channels",
+		})
 	}
-	// An `allow` table may leave #irc out; replies then come by name alone.
-	if err := hub.Subscribe(ctx, payload.IRC); !plugins.HasCode(err, plugins.CodeForbidden) {
-		return err
-	}
-	return nil
+	return networks, errors.Join(problems...)
 }

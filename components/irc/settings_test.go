@@ -8,20 +8,23 @@ import (
 	"github.com/fbihub/fbihub/plugins"
 )
 
-// configure takes the keys of one network, which replace those of a sound one.
-func configure(keys string) (*plugin, error) {
-	plugin := New().(*plugin)
-	_, err := plugin.Configure(plugins.Config{Settings: []byte(`{"networks":[{"id":1,"address":"irc.test","nick":"[FBI]-1",` + keys + `}]}`)})
-	return plugin, err
+// networkWith takes the keys of one network, which replace those of a sound one.
+func networkWith(keys string) (*service, error) {
+	config := plugins.Config{Settings: []byte(`{"networks":[{"id":1,"address":"irc.test","nick":"[FBI]-1",` + keys + `}]}`)}
+	if _, err := New().Configure(config); err != nil {
+		return nil, err
+	}
+	networks, err := configure(config)
+	return networks[0].Service.(*service), err
 }
 
 func TestDefaults(t *testing.T) {
 	t.Parallel()
-	plugin, err := configure(`"channels":[{"name":"#a"}]`)
+	network, err := networkWith(`"channels":[{"name":"#a"}]`)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if network := plugin.settings.Networks[0]; !network.TLS || network.Pace != time.Second || network.Channels[0].MaxCommits != 3 {
+	if !network.TLS || network.Pace != time.Second || network.Channels[0].MaxCommits != 3 {
 		t.Errorf("got %+v", network)
 	}
 }
@@ -35,8 +38,8 @@ func TestAddressGetsAPort(t *testing.T) {
 		`"address":"::1"`:           "[::1]:6697",
 		`"address":"[::1]"`:         "[::1]:6697",
 	} {
-		plugin, err := configure(keys)
-		if got := plugin.settings.Networks[0].hostPort(); err != nil || got != want {
+		network, err := networkWith(keys)
+		if got := network.hostPort(); err != nil || got != want {
 			t.Errorf("%s: got %q and %v, want %q", keys, got, err, want)
 		}
 	}
@@ -69,7 +72,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		`"channels":[{"branch":"main"}]`:                   "channels[0].branch: unknown key",
 		`"channels":[{"name":"#a"},{"name":"#A"}]`:         "channels[1].name: channels[0] has the same name",
 	} {
-		if _, err := configure(keys); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := networkWith(keys); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", keys, err, want)
 		}
 	}

@@ -25,7 +25,7 @@ var parts = []struct {
 }{
 	{"routing", benchRouting}, {"latency", benchLatency}, {"memory", benchMemory}, {"bayeux", benchBayeux},
 	{"kept", benchKept}, {"plugin", benchPlugin}, {"webhook", benchWebhook}, {"scale", benchScale}, {"idle", benchIdle},
-	{"cluster", benchCluster},
+	{"destinations", benchDestinations}, {"cluster", benchCluster},
 }
 
 func main() {

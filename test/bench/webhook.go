@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"crypto/hmac"
 	"crypto/sha256"
-	"encoding/json"
 	"fmt"
 	"net"
 	"os"
@@ -31,14 +30,23 @@ func serveIRC() (address string, heard <-chan time.Time) {
 		socket := must(listener.Accept())
 		for lines := bufio.NewScanner(socket); lines.Scan(); {
 			command, rest, _ := strings.Cut(lines.Text(), " ")
-			answer := map[string]string{"USER": ":irc 001 bot :Hello\r\n", "JOIN": ":bot!b@h JOIN #dev\r\n", "PING": ":irc PONG irc " + rest + "\r\n"}[command]
-			if command == "PRIVMSG" || command == "JOIN" {
+			answer := map[string]string{"USER": ":irc 001 bot :Hello\r\n", "JOIN": ":bot!b@h JOIN " + rest + "\r\n", "PING": ":irc PONG irc " + rest + "\r\n"}[command]
+			if command == "PRIVMSG" || rest == "#dev" {
 				times <- time.Now()
 			}
 			_, _ = socket.Write([]byte(answer))
 		}
 	}()
 	return listener.Addr().String(), times
+}
+
+func awaitLine(heard <-chan time.Time) (at time.Time) {
+	select {
+	case at = <-heard:
+	case <-time.After(patience):
+		check(fmt.Errorf("nothing was said on IRC"))
+	}
+	return at
 }
 
 func pushRequest(number int) string {
@@ -53,15 +61,7 @@ func pushRequest(number int) string {
 func benchWebhook() {
 	address, heard := serveIRC()
 	hub := startHub(fmt.Sprintf(ircTables, address))
-	hear := func() (at time.Time) {
-		select {
-		case at = <-heard:
-		case <-time.After(patience):
-			check(fmt.Errorf("nothing was said on IRC"))
-		}
-		return at
-	}
-	hear()
+	awaitLine(heard)
 	socket, file := must(net.Dial("tcp", hub.http)), must(os.Create(filepath.Join(hub.directory, "sync")))
 	var pushes, syncs []float64
 	for number := range 40 * *rounds {
@@ -74,7 +74,7 @@ func benchWebhook() {
 		request := pushRequest(number)
 		start = time.Now()
 		exchange(socket, request, "published")
-		pushes = append(pushes, hear().Sub(start).Seconds()*1e3)
+		pushes = append(pushes, awaitLine(heard).Sub(start).Seconds()*1e3)
 	}
 	push, sync := quantile(pushes, 0.5), quantile(syncs, 0.5)
 	fmt.Printf("| Webhook to the IRC socket, median | ms | fbihub %.2f, one sync %.2f | %+.2f ms |\n", push, sync, push-sync)
@@ -97,15 +97,8 @@ use = "script"
 commands = { uptime = ["true"] }
 `, address, must(os.Getwd()), freeAddress()))
 	time.Sleep(2 * time.Second)
-	var status struct {
-		Plugins []struct {
-			Use string
-			PID int
-		}
-	}
-	check(json.Unmarshal([]byte(hub.status()), &status))
 	row := fmt.Sprintf("hub %.1f", kibibytes(hub.command.Process.Pid)/1024)
-	for _, plugin := range status.Plugins {
+	for _, plugin := range hub.plugins() {
 		row += fmt.Sprintf(", %s %.1f", plugin.Use, kibibytes(plugin.PID)/1024)
 	}
 	fmt.Printf("| Memory when idle | MiB | %s | |\n", row)

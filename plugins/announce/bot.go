@@ -1,0 +1,115 @@
+package announce
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/fbihub/fbihub/plugins"
+)
+
+// waitingCommands is how many may wait while a service vouches for a sender.
+const waitingCommands = 64
+
+var errConnecting = errors.New("connecting")
+
+// shared is what the bots of a plugin have in common.
+type shared struct {
+	name    string
+	hub     *plugins.Hub
+	history *history
+	health  *health
+	places  chan struct{} // holds a token for each destination
+}
+
+// bot is the plugin's presence on one network.
+type bot struct {
+	*shared
+	Network
+	rooms    Rooms // nil unless the service is one
+	logger   *slog.Logger
+	started  time.Time
+	requests chan request
+	senders  *senders
+	outbox   outbox
+	speaking sync.RWMutex // read-locked during each Say
+
+	mutex        sync.Mutex
+	down, note   error
+	upSince      time.Time
+	destinations []*destination
+	byName       map[string]*destination // as it is spelled
+	changes      []change                // only the goroutine that runs commands writes them
+}
+
+func newBot(shared *shared, network Network) *bot {
+	bot := &bot{
+		shared: shared, Network: network, logger: slog.Default(), started: time.Now(), down: errConnecting,
+		requests: make(chan request, waitingCommands), senders: newSenders(), outbox: outbox{queues: map[string][]reply{}},
+		byName: map[string]*destination{},
+	}
+	if bot.rooms, _ = network.Service.(Rooms); network.isIRC() {
+		bot.logger = slog.With("network", network.Server)
+	}
+	return bot
+}
+
+// connect keeps the service connected until the plugin stops, and then until what is being said has its verdict.
+func (bot *bot) connect(stop context.Context) error {
+	ctx, cancel := context.WithCancel(context.WithoutCancel(stop))
+	defer cancel()
+	defer context.AfterFunc(stop, func() {
+		bot.speaking.Lock()
+		defer bot.speaking.Unlock()
+		cancel()
+	})()
+	for delays := newBackOff(time.Second, longestPause); ; {
+		err := bot.Service.Connect(ctx, &Link{Hub: bot.hub, bot: bot})
+		if stop.Err() != nil {
+			return nil
+		}
+		if err == nil {
+			err = errors.New("the connection ended")
+		}
+		bot.mutex.Lock()
+		if bot.down == nil && time.Since(bot.upSince) >= stableAfter {
+			delays.Reset()
+		}
+		bot.mutex.Unlock()
+		bot.setDown(err)
+		delay := max(delays.NextBackOff(), verdictOf(err).wait)
+		bot.logger.Warn("the service is down", "error", err, "retry_in", delay.Round(time.Millisecond).String())
+		if pause(stop, delay, nil) != nil {
+			return nil
+		}
+	}
+}
+
+func (bot *bot) setDown(cause error) {
+	bot.mutex.Lock()
+	defer bot.mutex.Unlock()
+	wasUp := bot.down == nil
+	if bot.down = cause; wasUp != (cause == nil) {
+		bot.upSince = time.Now()
+		for _, destination := range bot.destinations {
+			destination.turnOut(true)
+		}
+	}
+	bot.health.touch()
+}
+
+func (bot *bot) setTrouble(channel string, cause error) {
+	found := bot.find(channel)
+	bot.mutex.Lock()
+	defer bot.mutex.Unlock()
+	if channel == "" {
+		bot.note = cause
+	} else if found != nil {
+		if found.trouble = cause; cause != nil {
+			found.turnOut(false)
+		}
+	}
+	bot.health.touch()
+}

@@ -1,0 +1,175 @@
+package announce
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/fbihub/fbihub/plugins/payload"
+)
+
+// speaker is a destination's way out.
+type speaker interface {
+	// enter waits until the bot can speak there, and reports whether it has been out of reach since the last call.
+	enter(ctx context.Context) (returned bool, err error)
+	// say tries until a line is said, or never can be. It fails only when its context ends.
+	say(ctx context.Context, line line) error
+	muted(at time.Time) bool
+	isCalled(name string) bool
+}
+
+// feed carries the hub's events to one destination, in the order of their times.
+type feed struct {
+	filter   *filter
+	style    *style
+	forwards bool // it takes events as they are
+	history  *history
+	speaker  speaker
+	logger   *slog.Logger
+	places   []*place
+	told     record[told]
+	// Events with nothing to say cost no write, until one has gone unsaved for saveDelay.
+	saveDelay time.Duration
+	saveDue   <-chan time.Time
+}
+
+// run returns nil when its context ends.
+func (feed *feed) run(ctx context.Context) error {
+	for {
+		place, event, err := feed.next(ctx)
+		if err == nil {
+			err = feed.announce(ctx, place, event)
+		}
+		if ctx.Err() != nil {
+			if err := feed.save(ctx); err != nil {
+				feed.logger.Warn("some lines may be said again after the restart", "error", err)
+			}
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// next waits for the oldest event that the destination has not come to.
+func (feed *feed) next(ctx context.Context) (at *place, oldest *event, err error) {
+	for {
+		view := feed.history.view.Load()
+		for _, place := range feed.places {
+			if place.seq >= view.heads[place.source] {
+				continue
+			}
+			event, err := feed.history.following(ctx, place.position)
+			if err != nil {
+				return nil, nil, err
+			}
+			if expired := view.heads[place.source]; event == nil || event.Seq > place.seq+1 {
+				if event != nil {
+					expired = event.Seq - 1
+				}
+				feed.logger.Warn("events expired before they could be announced", "source", feed.history.sources[place.source])
+				place.seq = expired
+			}
+			if event != nil && (oldest == nil || event.precedes(oldest)) {
+				at, oldest = place, event
+			}
+		}
+		if oldest != nil {
+			return at, oldest, nil
+		}
+		select {
+		case <-view.stale:
+		case <-feed.saveDue:
+			if err := feed.save(ctx); err != nil {
+				return nil, nil, err
+			}
+		case <-ctx.Done():
+			return nil, nil, ctx.Err()
+		}
+	}
+}
+
+func (feed *feed) announce(ctx context.Context, place *place, event *event) error {
+	if feed.forwards {
+		return feed.tell(ctx, place, event.Seq, story{lines: []line{{id: event.id(), event: &event.Event}}})
+	}
+	items := feed.audible(event)
+	if len(items) == 0 {
+		if place.seq = event.Seq; feed.saveDue == nil {
+			feed.saveDue = time.After(feed.saveDelay)
+		}
+		return nil
+	}
+	if summed, err := feed.sumUp(ctx, place, event); summed || err != nil {
+		return err
+	}
+	story, err := feed.compose(ctx, event, items)
+	if err != nil {
+		return err
+	}
+	return feed.tell(ctx, place, event.Seq, story)
+}
+
+// audible returns the items of an event that the destination has yet to hear, and wants to.
+func (feed *feed) audible(event *event) (items []*item) {
+	for _, item := range event.items() {
+		commits, concerned := feed.newcomers(item)
+		// A count of commits is for those who have heard them.
+		counts := item.is(payload.KindBranch, "updated") && (len(commits) > 0 || !concerned)
+		if !counts && (len(item.to) == 0 || slices.ContainsFunc(item.to, feed.speaker.isCalled)) && feed.filter.passes(item) && !feed.style.silences(item) {
+			items = append(items, item)
+		}
+		items = append(items, commits...)
+	}
+	if len(items) == 0 || feed.speaker.muted(event.Time) || feed.speaker.muted(time.Now()) ||
+		(event.source == payload.Forge && slices.Contains(feed.told.value.Ahead, event.Seq)) {
+		return nil
+	}
+	return items
+}
+
+// newcomers returns the arrivals that have reached a watched branch for the first time.
+func (feed *feed) newcomers(branch *item) (commits []*item, concerned bool) {
+	for _, commit := range branch.arrived {
+		if feed.filter.concerns(commit) {
+			concerned = true
+			if !feed.filter.watchedEarlier(commit) && feed.filter.wantsKind(commit) && !feed.style.silences(commit) {
+				commits = append(commits, commit)
+			}
+		}
+	}
+	return commits, concerned || len(branch.arrived) == 0
+}
+
+// tell says a story and moves the place to seq. A stop half way is noted, so that the next process goes on from there.
+func (feed *feed) tell(ctx context.Context, place *place, seq uint64, story story) error {
+	for said := place.said(seq); said < len(story.lines); said++ {
+		if err := feed.speaker.say(ctx, story.lines[said]); err != nil {
+			if said > 0 {
+				place.partial.value = partial{Seq: seq, Lines: said}
+			}
+			return err
+		}
+	}
+	place.seq = seq
+	feed.told.value.add(story)
+	return feed.saveAt(ctx, place)
+}
+
+func (feed *feed) save(ctx context.Context) (err error) {
+	feed.saveDue = nil
+	for _, place := range feed.places {
+		err = errors.Join(err, feed.saveAt(ctx, place))
+	}
+	return err
+}
+
+func (feed *feed) saveAt(ctx context.Context, place *place) error {
+	if feed.history.sources[place.source] == payload.Forge {
+		feed.told.value.Ahead = slices.DeleteFunc(feed.told.value.Ahead, func(seq uint64) bool { return seq <= place.seq })
+	}
+	return place.save(ctx, feed.told.changes()...)
+}
