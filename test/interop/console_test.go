@@ -20,7 +20,7 @@ import (
 const consoleTables = `
 [listen.forst]
 [guests]
-subscribe = ["#commits", "#mailinglist", "#forge", "#lobby"]
+subscribe = ["#commits", "#mailinglist", "#forge", "#notices", "#lobby"]
 publish = ["#lobby"]
 [accounts.ada]
 secret = "the-secret-of-ada"
@@ -74,6 +74,8 @@ func TestConsoleAsGuestBehindProxy(t *testing.T) {
 	push(sampleCommit("Ada", "main", "9f3c2ab71e04d5c6", "Retry uploads after a timeout\n\nThe body.") + "," +
 		sampleCommit("Ada", "main", "c41d8e02b97a3f15", "Document the retry limit"))
 	hub.Login().Publish("#forge", `{"kind":"pull_request","action":"merged","actor":"Ada","number":7,"title":"Retry"}`)
+	hub.Login().Publish("#forge", `{"kind":"review","action":"changes_requested","actor":"Bob","number":8,"draft":true}`)
+	hub.Login().Publish("#notices", `{"source":"deploy","level":"error","message":"v2 is <b>down</b>\nRolling back"}`)
 	hub.Login().Publish("#mailinglist", `[{"list":"dev.example.org","author":"Grace","subject":"Plans for 2.5"}]`)
 
 	browser := browseConsole(t, "guest", front.URL+"/hub/")

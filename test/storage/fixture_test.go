@@ -105,6 +105,8 @@ func expectOnStart(t *testing.T, hub *harness.Hub, irc *irctest.Server, made fac
 	harness.Contains(t, push(hub, made.Secret, "4", "new").Body, "seq 3")
 	same(t, hub.Request(http.MethodGet, made.Link, nil, nil).Header.Get("Location"), "https://git.example.org/linked")
 	harness.Contains(t, enterLobby(t, hub)("get-threads", `{"room":"lobby"}`), "first words", "last words")
+	hub.Login().Publish("#notices", `{"source":"deploy","message":"v2 is live","to":["nobody"]}`)
+	same(t, len(hub.History("#notices")), 1)
 	return hub
 }
 

@@ -28,18 +28,19 @@ type bridge struct {
 	bytes   atomic.Int64
 	missed  atomic.Int64
 	settled chan error
+	askers  askers
 
 	mutex   sync.Mutex // comes after a room's, and guards the session
 	session *router.Session
 }
 
 func (chat *Chat) openBridge() (err error) {
-	chat.bridge = &bridge{chat: chat, events: make(chan router.Event, waitingEvents), settled: make(chan error, 1)}
+	chat.bridge = &bridge{chat: chat, events: make(chan router.Event, waitingEvents), settled: make(chan error, 1), askers: newAskers()}
 	if chat.bridge.session, err = chat.router.ConnectService(chat.bridge, Name); err != nil {
 		return err
 	}
-	// Older handlers reply there.
-	return chat.bridge.session.Subscribe([]router.Wish{{Channel: payload.IRC}}, nil, nil)
+	// Older handlers reply on #irc, and #commands tells whom they answer.
+	return chat.bridge.session.Subscribe([]router.Wish{{Channel: payload.IRC}, {Channel: payload.Commands}}, nil, nil)
 }
 
 // follow subscribes to a room's channel unless it need not: a kept channel
@@ -56,13 +57,16 @@ func (bridge *bridge) follow(room *room) {
 }
 
 func (bridge *bridge) unfollow(room *room) {
-	if room.folded != payload.IRC {
+	if room.folded != payload.IRC && room.folded != payload.Commands {
 		bridge.session.Unsubscribe([]string{room.folded}, nil)
 	}
 }
 
 func (bridge *bridge) Deliver(batch *router.Batch) <-chan struct{} {
 	for _, event := range batch.Events {
+		if strings.EqualFold(event.Target, payload.Commands) {
+			bridge.askers.note(event.Origin, event.Data)
+		}
 		if isCopy(&event) && router.IsChannel(event.Target) {
 			continue
 		}

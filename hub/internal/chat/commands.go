@@ -26,6 +26,7 @@ func (bridge *bridge) relayCommand(event *Event, admin bool) {
 	data, _ := json.Marshal(payload.Command{
 		Channel: event.Room.Channel, Sender: event.User.Name, Command: word, Args: strings.TrimSpace(text[len(word):]), Admin: admin,
 	})
+	bridge.askers.note(Name, data)
 	bridge.mutex.Lock()
 	defer bridge.mutex.Unlock()
 	if err := bridge.session.Publish(&router.Publication{Target: payload.Commands, Data: data}); err != nil {
@@ -45,6 +46,8 @@ func (bridge *bridge) takeReply(event router.Event) {
 	switch {
 	case router.IsChannel(event.Target) && (!isOurs || reply.Command != nil):
 		return
+	case router.IsChannel(event.Target) && bridge.askers.isElsewhere(reply.Channel):
+		err = router.Errorf(router.NotFound, "%.200q is in another chat: publish the reply to the command's origin", reply.Channel)
 	case !isOurs:
 		err = router.Errorf(router.BadRequest, `a reply looks like {"server":0,"channel":"#lobby","message":"text"}`)
 	default:

@@ -129,10 +129,10 @@ func (link *link) applyPerson(hub string, change *presence) {
 
 func (link *link) applySeat(hub string, change *presence) {
 	chat, user := link.chat, change.User
-	room := chat.adopt(roomRecord{Channel: change.Channel}, false)
+	room := chat.adopt(chat.newRecord(change.Channel), false)
 	for room.mutex.Lock(); room.gone; room.mutex.Lock() {
 		room.mutex.Unlock()
-		room = chat.adopt(roomRecord{Channel: change.Channel}, false)
+		room = chat.adopt(chat.newRecord(change.Channel), false)
 	}
 	defer room.mutex.Unlock()
 	seated, kind := room.members[user.ID], Enter
