@@ -38,7 +38,7 @@ func (language Language) files() (map[string][]byte, error) {
 
 // place says where a file of the repository goes in the folder, or "" for nowhere.
 func (language Language) place(path string) string {
-	if own, ok := strings.CutPrefix(path, examples+language.name+"/"); ok {
+	if own, ok := strings.CutPrefix(path, examples+language.example+"/"); ok {
 		return own
 	}
 	switch {

@@ -11,12 +11,26 @@ import (
 // Language is one of the examples.
 type Language struct {
 	name    string
+	example string // its folder
 	ownFile string
+	next    string // what to do once it is set up
 	// setup returns the shell commands to run once, and the plugin's command line.
 	setup func(ctx context.Context, folder string) (steps, command []string)
 }
 
-var languages = []Language{{"go", "main.go", setUpGo}, {"python", "plugin.py", setUpPython}, {"node", "plugin.js", setUpNode}}
+var languages = []Language{
+	{"go", "go", "main.go", botInstructions, setUpGo},
+	{"python", "python", "plugin.py", botInstructions, setUpPython},
+	{"node", "node", "plugin.js", botInstructions, setUpNode},
+}
+
+// FindOutput returns the example of an output. The language may be left empty.
+func FindOutput(name string) (Language, error) {
+	if name != "" && name != "go" {
+		return Language{}, fmt.Errorf("there is no output in %q: the kit that outputs are made with is a Go library", name)
+	}
+	return Language{"go", "output", "main.go", outputInstructions, setUpGo}, nil
+}
 
 // Find returns the language of that name.
 func Find(name string) (Language, error) {

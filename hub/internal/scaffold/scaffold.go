@@ -9,11 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"strconv"
-	"strings"
 
 	"github.com/fbihub/fbihub/internal/names"
-	"github.com/fbihub/fbihub/internal/settings"
 )
 
 // validName is the config's rule. It leaves nothing that a shell or a path would read specially.
@@ -50,7 +47,7 @@ func (language Language) Write(ctx context.Context, name string) (string, error)
 		}
 	}
 	steps, command := language.setup(ctx, name)
-	return instructions(name, language.ownFile, steps, command), nil
+	return language.instructions(name, steps, command), nil
 }
 
 func create(path string, content []byte) error {
@@ -63,27 +60,4 @@ func create(path string, content []byte) error {
 	}
 	_, err = file.Write(content)
 	return errors.Join(err, file.Close())
-}
-
-func instructions(name, ownFile string, steps, command []string) string {
-	text := fmt.Sprintf("Wrote the folder %s. The file to edit is %[1]s/%s.\n\n", name, ownFile)
-	if len(steps) > 0 {
-		text += "Set it up:\n\n    " + strings.Join(steps, "\n    ") + "\n\n"
-	}
-	quoted := make([]string, len(command))
-	for index, word := range command {
-		quoted[index] = strconv.Quote(word)
-	}
-	return text + fmt.Sprintf(`Check it:
-
-    fbihub plugin test -- %s
-
-Paste this into config.toml and save, then give the bot the command "commits".
-Paths count from the config's folder.
-
-[%s]
-command = [%s]
-allow = { subscribe = ["#commands", "#commits"], publish = ["irc", "chat"] }
-branch = "main"
-`, strings.Join(command, " "), settings.Child("plugins", name), strings.Join(quoted, ", "))
 }

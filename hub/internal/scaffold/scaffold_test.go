@@ -26,16 +26,21 @@ func TestOwnFilesAreShort(t *testing.T) {
 			t.Errorf("%s has %d lines", language.ownFile, lines)
 		}
 	}
+	if lines := bytes.Count(must(must(FindOutput("")).files())["main.go"], []byte("\n")); lines == 0 || lines >= 100 {
+		t.Errorf("the output has %d lines", lines)
+	}
 }
 
 func TestGoBuildsOutsideTheCheckout(t *testing.T) {
 	t.Chdir(t.TempDir())
-	must(must(Find("go")).Write(t.Context(), "fmt"))
-	build := exec.Command("go", "build", "-C", "fmt", "-o", "plugin")
-	// With the flags of the packages, CI has the dependencies compiled already.
-	build.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-trimpath", "CGO_ENABLED=0")
-	if output, err := build.CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
+	for name, language := range map[string]Language{"fmt": must(Find("go")), "paper": must(FindOutput("go"))} {
+		must(language.Write(t.Context(), name))
+		build := exec.Command("go", "build", "-C", name, "-o", "plugin")
+		// With the flags of the packages, CI has the dependencies compiled already.
+		build.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-trimpath", "CGO_ENABLED=0")
+		if output, err := build.CombinedOutput(); err != nil {
+			t.Errorf("%s: %v: %s", name, err, output)
+		}
 	}
 }
 
