@@ -34,5 +34,7 @@ func furnish(t *testing.T) string {
 	}
 	// These tests may not need Python, and the example plugin takes the same settings in every language.
 	harness.Must(t, os.Symlink(harness.Build(t, "plugins/examples/go"), filepath.Join(folder, "python3")))
+	harness.Must(t, os.Mkdir(filepath.Join(folder, "paper"), 0o700))
+	harness.Must(t, os.Symlink(harness.Build(t, "plugins/examples/output"), filepath.Join(folder, "paper", "plugin")))
 	return folder
 }

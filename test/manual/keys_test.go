@@ -10,13 +10,16 @@ var settingTag = regexp.MustCompile(`setting:"(\w+)`)
 
 // Keys such as "timeout" recur, so each is looked for on the pages of the code that takes it.
 var references = map[string][]string{
-	"hub":                    {"docs/config.md", "docs/limits.md", "docs/cluster.md"},
-	"components/gitpoll":     {"docs/gitpoll.md"},
-	"components/irc":         {"docs/irc.md", "docs/irc-networks.md"},
-	"components/mailinglist": {"docs/mailinglist.md"},
-	"components/script":      {"docs/scripts.md"},
-	"components/webhook":     {"docs/webhooks.md"},
-	"shortener":              {"docs/shortener.md"},
+	"hub":                     {"docs/config.md", "docs/limits.md", "docs/cluster.md"},
+	"components/gitpoll":      {"docs/gitpoll.md"},
+	"components/irc":          {"docs/irc.md", "docs/irc-networks.md"},
+	"components/mailinglist":  {"docs/mailinglist.md"},
+	"components/matrix":       {"docs/matrix.md"},
+	"components/script":       {"docs/scripts.md"},
+	"components/webhook":      {"docs/webhooks.md"},
+	"plugins/announce":        {"docs/outputs.md"},
+	"plugins/examples/output": {"docs/writing-an-output.md"},
+	"shortener":               {"docs/shortener.md"},
 }
 
 // codeOf returns all that is set as code on the pages about a source file.
@@ -37,7 +40,7 @@ func codeOf(t *testing.T, source string) (code string) {
 
 func TestEveryKeyIsNamed(t *testing.T) {
 	keys := 0
-	for name, source := range files(t, ".go", "hub", "components", "shortener") {
+	for name, source := range files(t, ".go", "hub", "components", "plugins/announce", "plugins/examples/output", "shortener") {
 		tags := settingTag.FindAllStringSubmatch(source, -1)
 		if len(tags) == 0 || strings.HasSuffix(name, "_test.go") {
 			continue
