@@ -88,7 +88,7 @@ func (service *service) Join(ctx context.Context, channel, key string) error {
 	if !told || known != key {
 		service.client.Join(client.Channel{Name: channel, Key: key})
 	}
-	_, err := service.client.AwaitJoin(ctx, channel)
+	err := service.client.AwaitJoin(ctx, channel)
 	if err != nil {
 		service.forget(channel)
 	}

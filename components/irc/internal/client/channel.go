@@ -22,7 +22,7 @@ type channel struct {
 }
 
 func newChannel(wish *wish) *channel {
-	return &channel{wish: wish, name: wish.name, trouble: "joining", delays: newBackOff(2*time.Second, 5*time.Minute)}
+	return &channel{wish: wish, name: wish.name, delays: newBackOff(2*time.Second, 5*time.Minute)}
 }
 
 func (channel *channel) inside() bool { return !channel.joined.IsZero() }

@@ -111,7 +111,11 @@ func (connection *connection) serve(ctx context.Context) error {
 				return err
 			}
 		case request := <-connection.client.requests:
-			connection.followWishes() // its caller may have joined just before
+			select {
+			case <-connection.client.wishes.changed: // its caller may have joined just before
+				connection.followWishes()
+			default:
+			}
 			connection.enqueue(request)
 		case <-connection.client.wishes.changed:
 			connection.followWishes()

@@ -20,7 +20,7 @@ func TestNickFallsBack(t *testing.T) {
 		rig.send(":server 001 " + nick + " :Welcome")
 		rig.expect("JOIN #a")
 		rig.send(":announcer!other@host JOIN #a")
-		rig.expectStatus("#a:joining")
+		rig.expectStatus("")
 		rig.send(":" + nick + "!user@host JOIN #a")
 		rig.expectStatus("{ map[]}")
 	})

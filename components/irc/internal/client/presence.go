@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"hash/crc32"
 	"strings"
 	"sync"
 )
@@ -11,23 +12,21 @@ const mostMembers = 20_000 // known in one channel
 // presence is where the client is and who is with it, for any goroutine to
 // read. No callback runs under its lock.
 type presence struct {
-	mutex     sync.Mutex
-	nick      string
-	dialect   dialect
-	stays     map[string]*stay // by folded name
-	lastStay  uint64
-	nextEntry chan struct{} // closed and replaced when a stay begins
+	mutex   sync.Mutex
+	nick    string
+	dialect dialect
+	stays   map[string]*stay // by folded name
+	entries [1024]chan struct{}
 }
 
 // stay lasts from a JOIN to a PART, a KICK or the end of the link.
 type stay struct {
-	number  uint64
 	channel string
 	members map[string]bool // by folded nick
 }
 
 func newPresence(nick string) *presence {
-	return &presence{nick: nick, dialect: usualDialect, stays: map[string]*stay{}, nextEntry: make(chan struct{})}
+	return &presence{nick: nick, dialect: usualDialect, stays: map[string]*stay{}}
 }
 
 // Nick returns the nick that the client has, or last had.
@@ -38,23 +37,22 @@ func (client *Client) Nick() string {
 }
 
 // Inside reports whether the client is in the channel.
-func (client *Client) Inside(channel string) bool {
-	stay, _ := client.presence.stayIn(channel)
-	return stay != 0
+func (client *Client) Inside(channel string) (inside bool) {
+	client.presence.visit(channel, func(*stay) { inside = true })
+	return inside
 }
 
-// AwaitJoin waits until the client is in the channel. It returns a number from
-// 1, which differs for each new stay there.
-func (client *Client) AwaitJoin(ctx context.Context, channel string) (uint64, error) {
+// AwaitJoin waits until the client is in the channel.
+func (client *Client) AwaitJoin(ctx context.Context, channel string) error {
 	for {
-		stay, nextEntry := client.presence.stayIn(channel)
-		if stay != 0 {
-			return stay, nil
+		entry := client.presence.nextEntry(channel)
+		if client.Inside(channel) {
+			return nil
 		}
 		select {
-		case <-nextEntry:
+		case <-entry:
 		case <-ctx.Done():
-			return 0, ctx.Err()
+			return ctx.Err()
 		}
 	}
 }
@@ -66,13 +64,20 @@ func (client *Client) Present(channel, nick string) (present bool) {
 	return present
 }
 
-func (presence *presence) stayIn(channel string) (number uint64, nextEntry <-chan struct{}) {
+// nextEntry returns what is closed when a stay begins in a channel, or in one of a like name.
+func (presence *presence) nextEntry(channel string) <-chan struct{} {
 	presence.mutex.Lock()
 	defer presence.mutex.Unlock()
-	if stay := presence.stays[presence.dialect.fold(channel)]; stay != nil {
-		number = stay.number
+	return *presence.entry(channel)
+}
+
+// entry spreads those who wait, so that one join does not wake thousands.
+func (presence *presence) entry(channel string) *chan struct{} {
+	entry := &presence.entries[crc32.ChecksumIEEE([]byte(Fold(channel)))%uint32(len(presence.entries))]
+	if *entry == nil {
+		*entry = make(chan struct{})
 	}
-	return number, presence.nextEntry
+	return entry
 }
 
 // visit calls use under the lock, if the client is in the channel.
@@ -103,10 +108,10 @@ func (presence *presence) setDialect(dialect dialect) {
 func (presence *presence) enter(channel string) {
 	presence.mutex.Lock()
 	defer presence.mutex.Unlock()
-	presence.lastStay++
-	presence.stays[presence.dialect.fold(channel)] = &stay{number: presence.lastStay, channel: channel, members: map[string]bool{}}
-	close(presence.nextEntry)
-	presence.nextEntry = make(chan struct{})
+	presence.stays[presence.dialect.fold(channel)] = &stay{channel: channel, members: map[string]bool{}}
+	entry := presence.entry(channel)
+	close(*entry)
+	*entry = nil
 }
 
 func (presence *presence) leave(channel string) {

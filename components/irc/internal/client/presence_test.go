@@ -10,7 +10,7 @@ import (
 func TestJoinAndPartLastAcrossReconnects(t *testing.T) {
 	withRig(t, []string{"#a"}, func(t *testing.T, rig *rig) {
 		rig.welcome()
-		first, _ := rig.AwaitJoin(rig.ctx, "#A")
+		first := rig.AwaitJoin(rig.ctx, "#A")
 		rig.Join(Channel{Name: "#b", Key: "old"})
 		rig.expect("JOIN #b old")
 		refused, waiting := time.Now(), rig.say("#b", "hello")
@@ -35,8 +35,8 @@ func TestJoinAndPartLastAcrossReconnects(t *testing.T) {
 		rig.accept()
 		rig.welcome()
 		rig.expectOutcome(waiting, "0 cannot be said")
-		if second, _ := rig.AwaitJoin(rig.ctx, "#a"); first == 0 || second == first {
-			t.Errorf("the stays are %d and %d", first, second)
+		if second := rig.AwaitJoin(rig.ctx, "#a"); first != nil || second != nil || !rig.Inside("#a") {
+			t.Errorf("waiting for the joins gave %v and %v", first, second)
 		}
 		rig.pong() // and no other JOIN
 	})

@@ -19,7 +19,8 @@ type wishes struct {
 
 type wish struct {
 	name, key string
-	revision  int // counts the calls of Join
+	rough     string // as [Fold] has it, which is quick to compare
+	revision  int    // counts the calls of Join
 }
 
 // Join has the client enter a channel, now and after each reconnect. For one
@@ -27,7 +28,7 @@ type wish struct {
 func (client *Client) Join(channel Channel) {
 	client.changeWishes(channel.Name, func(list []*wish, index int) []*wish {
 		if index < 0 {
-			index, list = len(list), append(list, &wish{name: channel.Name})
+			index, list = len(list), append(list, &wish{name: channel.Name, rough: Fold(channel.Name)})
 		}
 		list[index].key = channel.Key
 		list[index].revision++
@@ -47,10 +48,10 @@ func (client *Client) Part(name string) {
 }
 
 func (client *Client) changeWishes(name string, change func(list []*wish, index int) []*wish) {
-	wishes, dialect := client.wishes, client.dialect()
+	wishes, dialect, rough := client.wishes, client.dialect(), Fold(name)
 	wishes.mutex.Lock()
 	defer wishes.mutex.Unlock()
-	index := slices.IndexFunc(wishes.list, func(wish *wish) bool { return dialect.fold(wish.name) == dialect.fold(name) })
+	index := slices.IndexFunc(wishes.list, func(wish *wish) bool { return wish.rough == rough && dialect.fold(wish.name) == dialect.fold(name) })
 	wishes.list = change(wishes.list, index)
 	select {
 	case wishes.changed <- struct{}{}:
@@ -60,11 +61,11 @@ func (client *Client) changeWishes(name string, change func(list []*wish, index 
 
 // followWishes brings the connection's channels in line with the wishes.
 func (connection *connection) followWishes() {
-	wishes, known := connection.client.wishes, map[*wish]*channel{}
+	wishes, known := connection.client.wishes, make(map[*wish]*channel, len(connection.channels))
 	for _, channel := range connection.channels {
 		known[channel.wish] = channel
 	}
-	connection.channels = nil
+	connection.channels = make([]*channel, 0, len(known))
 	wishes.mutex.Lock()
 	for _, wish := range wishes.list {
 		channel := known[wish]
