@@ -20,7 +20,10 @@ func TestNickFallsBack(t *testing.T) {
 		rig.send(":server 001 " + nick + " :Welcome")
 		rig.expect("JOIN #a")
 		rig.send(":announcer!other@host JOIN #a")
-		rig.expectStatus("")
+		rig.pong()
+		if rig.Inside("#a") {
+			t.Error("the join of the nick's owner was taken for its own")
+		}
 		rig.send(":" + nick + "!user@host JOIN #a")
 		rig.expectStatus("{ map[]}")
 	})
