@@ -3,6 +3,7 @@ package client
 import (
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 )
 
@@ -20,7 +21,7 @@ func TestNickFallsBack(t *testing.T) {
 		rig.send(":server 001 " + nick + " :Welcome")
 		rig.expect("JOIN #a")
 		rig.send(":announcer!other@host JOIN #a")
-		rig.pong()
+		synctest.Wait()
 		if rig.Inside("#a") {
 			t.Error("the join of the nick's owner was taken for its own")
 		}
