@@ -55,15 +55,16 @@ func TestABadConfigChangesNothing(t *testing.T) {
 	harness.Must(t, err)
 	before, client := hub.Plugin("probe"), hub.Login()
 
-	for text, reason := range map[string]string{
-		"":                                 "has no settings",
-		string(whole) + "[plugins":         "config.toml:",
-		string(whole) + `greetng = "typo"`: `plugins.probe.greetng: unknown key; did you mean`,
-		string(whole[:strings.Index(string(whole), "remark")]): "half written",
+	// The empty file is not last, since the watcher takes a missing file for the same.
+	for _, bad := range []struct{ text, reason string }{
+		{"", "has no settings"},
+		{string(whole) + "[plugins", "config.toml:"},
+		{string(whole) + `greetng = "typo"`, `plugins.probe.greetng: unknown key; did you mean`},
+		{string(whole[:strings.Index(string(whole), "remark")]), "half written"},
 	} {
 		logged := len(hub.Log())
-		harness.WriteFile(t, hub.ConfigPath(), text)
-		harness.Eventually(t, reason, func() bool { return strings.Contains(hub.Log()[logged:], reason) })
+		harness.WriteFile(t, hub.ConfigPath(), bad.text)
+		harness.Eventually(t, bad.reason, func() bool { return strings.Contains(hub.Log()[logged:], bad.reason) })
 	}
 	harness.Must(t, os.Remove(hub.ConfigPath()))
 	hub.WaitLog("no such file")
