@@ -47,7 +47,8 @@ function forgeEvent(fields) {
   const kind = text(fields.kind).replaceAll("_", " "), actor = text(fields.actor), action = text(fields.action);
   if (!kind) return null;
   const number = text(fields.number) && `#${text(fields.number)}`, title = firstLine(fields.title);
-  const noun = (fields.draft === true ? "draft " : "") + (nouns.get(kind) ?? kind), environment = text(fields.environment);
+  const noun = (fields.draft === true ? "draft " : "") + (nouns.get(kind) ?? kind);
+  const environment = text(fields.environment);
   let words = [actor, verbs.get(action) ?? action, noun, number || text(fields.ref)];
   if (action === "ready") words = [actor, "marked", noun, number, "as ready"];
   if (kind === "deployment") words = ["Deployment", environment && `to ${environment}`, action];
