@@ -67,10 +67,7 @@ func (feed *feed) compose(ctx context.Context, event *event, items []*item) (sto
 	case last.is(payload.KindPullRequest, "merged"):
 		alone.merge = mergeOf(event)
 	case last.is(payload.KindBranch, "deleted"):
-		tidied, err := feed.tidiesUp(ctx, event, last)
-		if tidied || err != nil {
-			return story{}, err
-		}
+		return feed.tidyUp(ctx, event, last, alone)
 	case last.is(payload.KindBranch, "updated"),
 		last.Kind == kindCommit && (len(items) > 1 || last.endsMerge() || feed.recall(event, last.landed) != nil):
 		return feed.land(ctx, event, last, items)
@@ -101,20 +98,24 @@ func (feed *feed) recall(event *event, fits func(*merge, time.Time) bool) *merge
 	return nil
 }
 
-// tidiesUp reports whether a branch's deletion belongs to a merge that the destination hears.
-func (feed *feed) tidiesUp(ctx context.Context, deletion *event, branch *item) (found bool, err error) {
+// tidyUp makes the story of a branch's deletion. If that belongs to a merge that the destination hears, the merge stands for it.
+func (feed *feed) tidyUp(ctx context.Context, deletion *event, branch *item, alone story) (story, error) {
 	cameFrom := func(merge *merge, _ time.Time) bool {
 		return merge != nil && strings.EqualFold(merge.Repository, branch.Repository) && merge.From == branch.Branch
 	}
 	if merge := feed.recall(deletion, cameFrom); merge != nil {
 		merge.From = "" // another branch may take the name
-		return true, nil
+		return story{}, nil
 	}
-	err = feed.lookAhead(ctx, deletion, func(later *event) bool {
-		found = cameFrom(feed.heardMerge(later), later.Time)
-		return found
+	chosen := alone
+	err := feed.lookAhead(ctx, deletion, func(later *event) bool {
+		if merge := feed.heardMerge(later); cameFrom(merge, later.Time) {
+			merge.From = ""
+			chosen = story{lines: feed.style.lines(later.items()), ahead: []uint64{later.Seq}, merge: merge}
+		}
+		return chosen.merge != nil
 	})
-	return found, err
+	return chosen, err
 }
 
 // land makes the story of a push that may be a merge's. Its tip is its last commit, or else the event of its arrivals.

@@ -87,6 +87,7 @@ func TestWhatIsHeldAndForHowLong(t *testing.T) {
 		{filter{}, "PC", []string{"0 [p] merged pull request #7", "100 [p] main c Ada: Other"}},
 		{filter{}, "D", []string{"1750 [p] deleted branch topic"}},
 		{filter{}, "PD D", []string{"0 [p] merged pull request #7", "7050 [p] deleted branch topic"}},
+		{filter{}, "DP D", []string{"100 [p] merged pull request #7", "7050 [p] deleted branch topic"}},
 		{filter{}, "U", []string{"1750 [p] updated branch main with 2 commits"}},
 		{filter{}, "MU PD", []string{"1750 " + merge, "5300 [p] merged pull request #7"}},
 		{filter{Paths: patterns{"*"}, Authors: patterns{"!Ada"}}, "U", nil},
