@@ -22,6 +22,7 @@ type destination struct {
 
 	// The bot's mutex guards the rest.
 	inside     bool
+	doubted    bool               // it may have been put out since the last join began
 	away       bool               // it has been out of reach since the feed last asked
 	afresh     bool               // the next join need not keep its distance from the last
 	abandon    context.CancelFunc // ends a Join that is under way
@@ -32,7 +33,7 @@ type destination struct {
 
 // turnOut needs the bot's mutex.
 func (destination *destination) turnOut(afresh bool) {
-	destination.inside, destination.away = false, true
+	destination.inside, destination.doubted, destination.away = false, true, true
 	if afresh {
 		destination.afresh = true
 		destination.abandon()
@@ -51,7 +52,7 @@ func (destination *destination) keep(ctx context.Context) error {
 			destination.afresh, next = false, allowed
 		}
 		wait := time.Until(next)
-		if bot.down != nil || destination.inside {
+		if bot.down != nil || (destination.inside && !destination.doubted) {
 			wait = longestWait
 		}
 		bot.mutex.Unlock()
@@ -75,7 +76,7 @@ func (destination *destination) join(ctx context.Context) (err error) {
 	defer cancel()
 	key := bot.keyOf(destination.Channel)
 	bot.mutex.Lock()
-	destination.abandon = cancel
+	destination.abandon, destination.doubted = cancel, false
 	bot.mutex.Unlock()
 	if bot.rooms != nil {
 		err = bot.rooms.Join(ctx, destination.Name, key)

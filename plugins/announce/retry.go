@@ -26,6 +26,17 @@ type verdict struct {
 	never bool
 }
 
+// Error allows for an output that gave no cause, or else a look at its health would end the plugin.
+func (verdict *verdict) Error() string {
+	switch {
+	case verdict.error != nil:
+		return verdict.error.Error()
+	case verdict.never:
+		return "the service refuses it"
+	}
+	return "the service asks to wait"
+}
+
 func (verdict *verdict) Unwrap() error { return verdict.error }
 
 func verdictOf(err error) verdict {
