@@ -27,7 +27,7 @@ func TestBackupsRestoreEverythingUnderNewEpochs(t *testing.T) {
 	run(t, hub, "backup stopped", 0)
 	same(t, read(t, storePath(hub)), original)
 	if *newFixture != "" {
-		saveFixture(t, original, made)
+		saveFixture(t, *newFixture, original, made)
 	}
 	epochs := map[string]bool{"": true, made.Epoch: true}
 	for _, name := range []string{"running", "running", "stopped"} {

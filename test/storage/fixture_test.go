@@ -110,7 +110,7 @@ func expectOnStart(t *testing.T, hub *harness.Hub, irc *irctest.Server, made fac
 	return hub
 }
 
-func saveFixture(t *testing.T, store string, made facts) {
+func saveFixture(t *testing.T, name, store string, made facts) {
 	var packed bytes.Buffer
 	writer := gzip.NewWriter(&packed)
 	_, err := io.WriteString(writer, store)
@@ -118,8 +118,8 @@ func saveFixture(t *testing.T, store string, made facts) {
 	harness.Must(t, writer.Close())
 	described, err := json.Marshal(made)
 	harness.Must(t, err)
-	harness.WriteFile(t, filepath.Join("testdata", *newFixture+".db.gz"), packed.String())
-	harness.WriteFile(t, filepath.Join("testdata", *newFixture+".json"), string(described)+"\n")
+	harness.WriteFile(t, filepath.Join("testdata", name+".db.gz"), packed.String())
+	harness.WriteFile(t, filepath.Join("testdata", name+".json"), string(described)+"\n")
 }
 
 func loadFixture(t *testing.T, name string) (store string, made facts) {
