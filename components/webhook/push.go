@@ -27,11 +27,11 @@ func (announcer *announcer) push(ctx context.Context, delivery string, push forg
 		}
 		landed = known.land(push.Repeated)
 	}
-	mayRepeat := !push.Marked || landed || len(push.Repeated) > 0
 
 	if change.Action != forge.Updated {
 		// Before its commits are published, finding that none is old takes the whole search.
 		// A new branch is spared that: it lists old commits seldom, and its own line tells of them.
+		mayRepeat := !push.Marked || landed || len(push.Repeated) > 0
 		if mayRepeat && (push.Marked || change.Action == forge.Forced) {
 			if err := announcer.addArrivals(ctx, change, push, plugins.Receipt{}); err != nil {
 				return err
@@ -50,11 +50,12 @@ func (announcer *announcer) push(ctx context.Context, delivery string, push forg
 		}
 	}
 	switch {
-	case change.Action != forge.Updated, !mayRepeat:
+	case change.Action != forge.Updated:
 		return nil
 	case push.Unlisted:
 		change.Commit = payload.Revision(push.After)
 	default:
+		// The forge's marks are not enough: a commit is new to it again once its branch is deleted.
 		if err := announcer.addArrivals(ctx, change, push, receipt); err != nil || change.Arrived == nil {
 			return err
 		}

@@ -17,7 +17,7 @@ const testSecret = "hook-secret"
 
 // recorder stands in for the hub, and gives every publish the same answer.
 type recorder struct {
-	hub      // a marked push of new commits needs only Publish
+	hub      // a marked push of new commits needs no state
 	messages []plugins.Message
 	receipt  plugins.Receipt
 	err      error
@@ -26,6 +26,10 @@ type recorder struct {
 func (recorder *recorder) Publish(_ context.Context, message plugins.Message) (plugins.Receipt, error) {
 	recorder.messages = append(recorder.messages, message)
 	return recorder.receipt, recorder.err
+}
+
+func (*recorder) History(context.Context, string, uint64, int) (plugins.Page, error) {
+	return plugins.Page{}, &plugins.Error{Code: plugins.CodeNotFound}
 }
 
 func (recorder *recorder) serve(t *testing.T, request plugins.Request) plugins.Response {

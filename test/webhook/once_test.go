@@ -100,3 +100,16 @@ func TestPushWithoutHistory(t *testing.T) {
 	expect(t, deliver(hub, "push", "1", push("a")), 200, "published")
 	expect(t, deliver(hub, "push", "1", push("a")), 200, "already announced")
 }
+
+// GitHub marks a commit as distinct if no branch has it now, though one that was since deleted may have had it.
+func TestKnownCommitArrivesThoughMarkedDistinct(t *testing.T) {
+	site := startSite(t, "")
+	const a, b = `{"id":"a","distinct":true}`, `{"id":"b","distinct":true}`
+	merge := strings.Replace(pushOf([]string{a, b}), "fix/login", "main", 1)
+	site.send("github", "push", "1", pushOf([]string{a}), "")
+	site.send("github", "push", "2", merge, "branch updated main +1")
+	harness.Contains(t, site.latest("#forge"), `"earlier":["fix/login"]`)
+	site.send("github", "push", "2", merge, "")
+	site.send("github", "push", "3", merge, "")
+	expectAnnounced(t, site.Hub, "[[a] [b]]")
+}
