@@ -109,6 +109,9 @@ func (bot *bot) setTrouble(channel string, cause error) {
 	} else if found != nil {
 		if found.trouble = cause; cause != nil {
 			found.turnOut(false)
+		} else if found.joinFailed != nil && !found.joining {
+			// The way is open, as by an invitation, so the back-off need not run out.
+			found.turnOut(true)
 		}
 	}
 	bot.health.touch()

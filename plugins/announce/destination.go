@@ -25,6 +25,7 @@ type destination struct {
 	doubted    bool               // it may have been put out since the last join began
 	away       bool               // it has been out of reach since the feed last asked
 	afresh     bool               // the next join need not keep its distance from the last
+	joining    bool               // a Join is under way
 	abandon    context.CancelFunc // ends a Join that is under way
 	trouble    error              // as the service reports it
 	joinFailed error
@@ -76,13 +77,14 @@ func (destination *destination) join(ctx context.Context) (err error) {
 	defer cancel()
 	key := bot.keyOf(destination.Channel)
 	bot.mutex.Lock()
-	destination.abandon, destination.doubted = cancel, false
+	destination.abandon, destination.joining, destination.doubted = cancel, true, false
 	bot.mutex.Unlock()
 	if bot.rooms != nil {
 		err = bot.rooms.Join(ctx, destination.Name, key)
 	}
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()
+	destination.joining = false
 	if destination.afresh || errors.Is(ctx.Err(), context.Canceled) {
 		return nil
 	}
