@@ -5,6 +5,7 @@ import (
 	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
 	"github.com/fbihub/fbihub/components/mailinglist"
+	"github.com/fbihub/fbihub/components/matrix"
 	"github.com/fbihub/fbihub/components/script"
 	"github.com/fbihub/fbihub/components/webhook"
 	"github.com/fbihub/fbihub/hub"
@@ -17,6 +18,7 @@ func main() {
 		"gitpoll":     gitpoll.New,
 		"irc":         irc.New,
 		"mailinglist": mailinglist.New,
+		"matrix":      matrix.New,
 		"script":      script.New,
 		"shortener":   shortener.New,
 		"webhook":     webhook.New,

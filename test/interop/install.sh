@@ -4,7 +4,7 @@
 set -eu
 cd "$(dirname "$0")/../.."
 
-packages="dovecot-imapd ngircd inspircd atheme-services python3-grpcio python3-protobuf openssh-server chromium znc anope mailman3"
+packages="dovecot-imapd ngircd inspircd atheme-services python3-grpcio python3-protobuf openssh-server chromium znc anope mailman3 gcc libc6-dev"
 [ "${1:-}" != lint ] || packages="flake8 mypy python3-typeshed"
 [ "${1:-}" != bench ] || packages="redis-server mosquitto"
 command -v npm >/dev/null || packages="$packages nodejs npm"
@@ -31,6 +31,18 @@ fi
 if [ -z "${1:-}" ] && [ ! -x /opt/fbihub-gitea/bin/gitea ]; then
 	micromamba=$(command -v micromamba) || { echo "Gitea comes from conda-forge: install micromamba first" >&2; exit 1; }
 	$sudo "$micromamba" create -y -q -p /opt/fbihub-gitea -c conda-forge gitea=1.25
+fi
+
+# Nor has it Dendrite. The version is in the file's name, so that it is built once for each.
+dendrite=v0.13.8
+if [ -z "${1:-}" ]; then
+	if [ ! -x "bin/tools/dendrite-$dendrite" ]; then
+		rm -f bin/tools/dendrite
+		# Its SQLite without cgo can stay locked for good after a client is killed.
+		CGO_ENABLED=1 GOBIN="$PWD/bin/tools" go install "github.com/matrix-org/dendrite/cmd/dendrite@$dendrite"
+		mv bin/tools/dendrite "bin/tools/dendrite-$dendrite"
+	fi
+	ln -sf "dendrite-$dendrite" bin/tools/dendrite
 fi
 
 if [ -z "${1:-}" ]; then
