@@ -30,13 +30,16 @@ type feed struct {
 	logger   *slog.Logger
 	places   []*place
 	told     record[told]
-	// Events with nothing to say cost no write, until one has gone unsaved for saveDelay.
+
+	wake      chan struct{}
+	unsaved   bool
 	saveDelay time.Duration
-	saveDue   <-chan time.Time
+	saveTimer *time.Timer
 }
 
 // run returns nil when its context ends.
 func (feed *feed) run(ctx context.Context) error {
+	feed.wake, feed.saveTimer = make(chan struct{}, 1), stoppedTimer()
 	for {
 		place, event, err := feed.next(ctx)
 		if err == nil {
@@ -80,14 +83,11 @@ func (feed *feed) next(ctx context.Context) (at *place, oldest *event, err error
 		if oldest != nil {
 			return at, oldest, nil
 		}
-		select {
-		case <-view.stale:
-		case <-feed.saveDue:
-			if err := feed.save(ctx); err != nil {
-				return nil, nil, err
-			}
-		case <-ctx.Done():
-			return nil, nil, ctx.Err()
+		if feed.sleep(ctx, view) {
+			err = feed.save(ctx)
+		}
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return nil, nil, err
 		}
 	}
 }
@@ -98,9 +98,7 @@ func (feed *feed) announce(ctx context.Context, place *place, event *event) erro
 	}
 	items := feed.audible(event)
 	if len(items) == 0 {
-		if place.seq = event.Seq; feed.saveDue == nil {
-			feed.saveDue = time.After(feed.saveDelay)
-		}
+		feed.pass(place, event.Seq)
 		return nil
 	}
 	if summed, err := feed.sumUp(ctx, place, event); summed || err != nil {
@@ -160,7 +158,7 @@ func (feed *feed) tell(ctx context.Context, place *place, seq uint64, story stor
 }
 
 func (feed *feed) save(ctx context.Context) (err error) {
-	feed.saveDue = nil
+	feed.unsaved = false
 	for _, place := range feed.places {
 		err = errors.Join(err, feed.saveAt(ctx, place))
 	}

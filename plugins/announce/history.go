@@ -35,6 +35,7 @@ type history struct {
 	sources  []string
 	view     atomic.Pointer[view]
 	settling sync.Mutex
+	sleepers sleepers
 	loading  singleflight.Group
 
 	mutex sync.Mutex
@@ -110,8 +111,7 @@ func (history *history) settle(ctx context.Context, moved int, head uint64) erro
 			heads[source], quiet = page.head, 0
 		}
 	}
-	history.view.Store(&view{heads: heads, stale: make(chan struct{})})
-	close(old.stale)
+	history.show(old, &view{heads: heads, stale: make(chan struct{})})
 	return nil
 }
 
