@@ -17,7 +17,7 @@ func Plugin(configure func(plugins.Config) ([]Network, error)) plugins.Plugin {
 	return &plugin{configure: configure}
 }
 
-// Network is one account on one service. Most outputs have just one.
+// Network is one account on one service. Only IRC has several, which differ in Server.
 type Network struct {
 	Service  Service
 	Address  string // stands for it in `fbihub status`, so it holds no secret

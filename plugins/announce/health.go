@@ -60,9 +60,9 @@ func summarize(bots []*bot) (healthy bool, detail string) {
 func (bot *bot) troubles() (troubles []string) {
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()
-	name, where := bot.Address, ""
+	name, where := bot.Address, bot.where()
 	if bot.isIRC() {
-		name, where = fmt.Sprintf("network %d (%s)", bot.Server, bot.Address), fmt.Sprint(" on network ", bot.Server)
+		name = fmt.Sprintf("network %d (%s)", bot.Server, bot.Address)
 	}
 	if bot.down != nil {
 		return []string{name + " is down: " + bot.down.Error()}
@@ -76,6 +76,14 @@ func (bot *bot) troubles() (troubles []string) {
 		}
 	}
 	return troubles
+}
+
+// where tells a network from the others of its plugin.
+func (network Network) where() string {
+	if !network.isIRC() {
+		return ""
+	}
+	return fmt.Sprint(" on network ", network.Server)
 }
 
 // problem needs the bot's mutex.

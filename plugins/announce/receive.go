@@ -41,10 +41,10 @@ func (bot *bot) reply(event plugins.Event, place, words string) error {
 		place = known.Name
 	case bot.senders.asked(bot.Fold(place)):
 	case bot.rooms != nil && bot.rooms.Check(place, "") == nil:
-		return refusal(plugins.CodeNotFound, "the bot is not in %.200s on network %d", place, bot.Server)
+		return refusal(plugins.CodeNotFound, "the bot is not in %.200s%s", place, bot.where())
 	default:
 		// Anything said in private to IRC's services or to another bot would be a command.
-		return refusal(plugins.CodeNotFound, "%.200q is neither a channel nor someone who gave a command on network %d", place, bot.Server)
+		return refusal(plugins.CodeNotFound, "%.200q is neither a channel nor someone who gave a command%s", place, bot.where())
 	}
 	header := plugins.Event{Origin: event.Origin, Target: event.Target}
 	return bot.queue(Message{To: place}, words, func(ctx context.Context, err error) {

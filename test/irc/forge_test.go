@@ -66,6 +66,10 @@ func TestACommitIsHeardOnTheFirstWatchedBranch(t *testing.T) {
 		"#main": {"master a: Oil"},
 		"#both": {"master a: Oil", "updated branch stable with 1 commit"},
 	})
+	project.server.Tell(":ada!ada@client.test PRIVMSG #main :FBI-1: last")
+	harness.Eventually(t, "the last commit", func() bool {
+		return slices.Equal(project.server.Said("#main")[2:], []string{"[acme/widget] master a: Oil"})
+	})
 	if events := project.hub.History("#commits"); len(events) != 1 {
 		t.Errorf("#commits has %d events", len(events))
 	}
