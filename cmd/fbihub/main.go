@@ -2,6 +2,7 @@
 package main
 
 import (
+	"github.com/fbihub/fbihub/components/forward"
 	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
 	"github.com/fbihub/fbihub/components/mailinglist"
@@ -15,6 +16,7 @@ import (
 
 func main() {
 	hub.Main(map[string]func() plugins.Plugin{
+		"forward":     forward.New,
 		"gitpoll":     gitpoll.New,
 		"irc":         irc.New,
 		"mailinglist": mailinglist.New,

@@ -52,7 +52,7 @@ func (connection *connection) isDirect(ctx context.Context, room room) bool {
 	if room.members == 0 {
 		members, err := connection.client.JoinedMembers(ctx, id.RoomID(room.id))
 		if err != nil {
-			slog.Warn("cannot tell whether a room is a direct chat", "room", room.id, "reason", connection.shown(err))
+			slog.Warn("cannot tell whether a room is a direct chat", "room", room.id, "reason", err)
 			return false
 		}
 		room.members = len(members.Joined)

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"slices"
+	"time"
 
 	"maunium.net/go/mautrix"
 )
@@ -33,7 +34,7 @@ func (connection *connection) noteInvited(roomID string, update roomUpdate) {
 // acceptInvitations keeps for the next sync those that fail for a passing reason.
 func (connection *connection) acceptInvitations(ctx context.Context) {
 	for roomID, sender := range connection.invitations {
-		if connection.limited() > 0 {
+		if time.Now().Before(connection.nextInvitation) {
 			return
 		}
 		_, err := connection.client.JoinRoom(ctx, roomID, &mautrix.ReqJoinRoom{Via: []string{serverOf(sender)}})
@@ -41,7 +42,8 @@ func (connection *connection) acceptInvitations(ctx context.Context) {
 			delete(connection.invitations, roomID)
 		}
 		if err != nil {
-			slog.Warn("an invitation was not taken", "room", roomID, "from", sender, "reason", connection.explain(err))
+			slog.Warn("an invitation was not taken", "room", roomID, "from", sender, "reason", explain(connection.link, err))
+			connection.nextInvitation = time.Now().Add(askedWait(err))
 			continue
 		}
 		connection.mutex.Lock()

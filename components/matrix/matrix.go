@@ -35,6 +35,7 @@ func configure(config plugins.Config) ([]announce.Network, error) {
 	return []announce.Network{{
 		Service: newService(settings, "fbihub/"+config.HubVersion),
 		Address: settings.User, Channels: settings.Channels, Prefix: settings.Prefix, Admins: settings.Admins,
+		Secrets: []string{settings.Password, settings.Token},
 		// @Ada:example.org and @ada:example.org can be two people.
 		Fold: func(name string) string { return name },
 	}}, settings.check()

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
-	"time"
 
 	"maunium.net/go/mautrix"
 	"maunium.net/go/mautrix/event"
@@ -18,25 +17,12 @@ import (
 const (
 	// A place in a thread is its room, this, and the id of the thread's first event.
 	threadSeparator = " "
-	replyPatience   = 15 * time.Second
 	mostRecalled    = 100
 	idField         = "io.github.fbihub.id" // as in content
 )
 
 func (service *service) Say(ctx context.Context, message announce.Message) error {
-	// The kit tries a reply only once, so a short rate limit is waited out here.
-	for deadline := time.Now().Add(replyPatience); ; {
-		err := service.use(func(connection *connection) error { return connection.say(ctx, message) })
-		wait := service.limited()
-		if err == nil || !message.Reply || wait == 0 || wait > time.Until(deadline) {
-			return err
-		}
-		select {
-		case <-time.After(wait):
-		case <-ctx.Done():
-			return err
-		}
-	}
+	return service.use(func(connection *connection) error { return connection.say(ctx, message) })
 }
 
 func (connection *connection) say(ctx context.Context, message announce.Message) error {

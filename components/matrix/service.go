@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"maunium.net/go/mautrix"
 
+	"github.com/fbihub/fbihub/internal/web"
 	"github.com/fbihub/fbihub/plugins/announce"
 )
 
@@ -27,9 +28,8 @@ type service struct {
 	userAgent string
 	http      *http.Client
 
-	mutex        sync.Mutex
-	current      *connection
-	limitedUntil time.Time // a rate limit is the account's, so one refusal holds back all rooms
+	mutex   sync.Mutex
+	current *connection
 }
 
 // connection is what the bot has learnt since it last logged in.
@@ -40,8 +40,9 @@ type connection struct {
 	end    context.CancelCauseFunc
 
 	// These are the sync loop's alone.
-	seen        *simplelru.LRU[string, struct{}] // event ids, since a sync may repeat some
-	invitations map[string]string                // who sent each, by room id
+	seen           *simplelru.LRU[string, struct{}] // event ids, since a sync may repeat some
+	invitations    map[string]string                // who sent each, by room id
+	nextInvitation time.Time                        // no invitation is taken before it
 
 	// The service's mutex guards these, and the fields of each room.
 	rooms    map[string]*room // by id
@@ -49,11 +50,7 @@ type connection struct {
 }
 
 func newService(settings settings, userAgent string) *service {
-	return &service{settings: settings, userAgent: userAgent, http: &http.Client{
-		Timeout: requestTime,
-		// A redirect would hand the password to whomever it names.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
+	return &service{settings: settings, userAgent: userAgent, http: web.NewClient(requestTime)}
 }
 
 func (service *service) Connect(ctx context.Context, link *announce.Link) error {
@@ -61,7 +58,7 @@ func (service *service) Connect(ctx context.Context, link *announce.Link) error 
 	defer end(nil)
 	client, err := service.logIn(ctx, link.Hub)
 	if err != nil {
-		return service.explain(err)
+		return explain(link, err)
 	}
 	seen, err := simplelru.NewLRU[string, struct{}](mostSeen, nil)
 	if err != nil {
@@ -79,7 +76,7 @@ func (service *service) Connect(ctx context.Context, link *announce.Link) error 
 	if ctx.Err() != nil {
 		err = context.Cause(ctx)
 	}
-	return service.explain(err)
+	return explain(link, err)
 }
 
 func (service *service) setCurrent(connection *connection) {
@@ -88,7 +85,7 @@ func (service *service) setCurrent(connection *connection) {
 	service.current = connection
 }
 
-// use does work on the present connection, unless a rate limit forbids it.
+// use does work on the present connection.
 func (service *service) use(work func(*connection) error) error {
 	service.mutex.Lock()
 	connection := service.current
@@ -96,13 +93,10 @@ func (service *service) use(work func(*connection) error) error {
 	if connection == nil {
 		return errNotConnected
 	}
-	if wait := service.limited(); wait > 0 {
-		return announce.Later(wait, errLimited)
-	}
 	err := work(connection)
 	// A poll that is under way would not notice until it ends.
 	if hasStatus(err, http.StatusUnauthorized) {
 		connection.end(err)
 	}
-	return service.explain(err)
+	return explain(connection.link, err)
 }

@@ -156,7 +156,7 @@ func (connection *connection) noteLeft(roomID string, update roomUpdate) {
 	for _, event := range slices.Concat(update.State.Events, update.Timeline.Events) {
 		how := map[string]string{"leave": "kicked", "ban": "banned"}[event.Content.Membership]
 		if event.isState("m.room.member", connection.settings.User) && how != "" && event.Sender != connection.settings.User {
-			room.removal = connection.shown(fmt.Errorf("%s by %s (%.100s)", how, event.Sender, cmp.Or(event.Content.Reason, "no reason")))
+			room.removal = fmt.Errorf("%s by %s (%.100s)", how, event.Sender, cmp.Or(event.Content.Reason, "no reason"))
 		}
 	}
 	slog.Warn("the bot was put out of a room", "room", room.channel, "reason", room.removal)

@@ -26,6 +26,7 @@ type Network struct {
 	Prefix   string              // such as "!": a line that starts with it is a command
 	Admins   []string            // each is a [Heard.User]
 	Pace     time.Duration       // the least time between two announcements in one channel
+	Secrets  []string            // are blanked in the service's errors
 	Fold     func(string) string // the form in which names are compared, if it is not lower case
 	// Server is an IRC network's id, and else 0. On IRC, commands and replies
 	// also go by #irc, a message has one line, and Say may take as long as it needs.
@@ -44,7 +45,7 @@ type Channel struct {
 // SetDefaults fills in what a table may leave out.
 func (channel *Channel) SetDefaults() { channel.style = defaultStyle() }
 
-// Service translates between the kit and a chat. Calls overlap. Errors are shown, so they hold no secret.
+// Service translates between the kit and a chat. Calls overlap. Its errors are shown, without [Network.Secrets] or a request's URL.
 type Service interface {
 	// Connect calls [Link.Up] once it can speak, and returns when the connection
 	// is lost or the context ends. The kit then calls it again, after a pause.
@@ -111,6 +112,9 @@ func (link *Link) Up() { link.bot.setDown(nil) }
 
 // Down says that it cannot, for a service that reconnects without returning from Connect.
 func (link *Link) Down(cause error) { link.bot.setDown(cause) }
+
+// Hold has every Say and Join wait, for a rate limit that is the whole account's.
+func (link *Link) Hold(wait time.Duration) { link.bot.hold(wait) }
 
 // Trouble says what is wrong in a channel, such as a kick, until it is called
 // with nil. With no channel, it is a trouble that does not stop announcements.

@@ -39,6 +39,7 @@ type bot struct {
 	mutex        sync.Mutex
 	down, note   error
 	upSince      time.Time
+	heldUntil    time.Time
 	destinations []*destination
 	byName       map[string]*destination // as it is spelled
 	changes      []change                // only the goroutine that runs commands writes them
@@ -66,7 +67,7 @@ func (bot *bot) connect(stop context.Context) error {
 		cancel()
 	})()
 	for delays := newBackOff(time.Second, longestPause); ; {
-		err := bot.Service.Connect(ctx, &Link{Hub: bot.hub, bot: bot})
+		err := bot.shown(bot.Service.Connect(ctx, &Link{Hub: bot.hub, bot: bot}))
 		if stop.Err() != nil {
 			return nil
 		}
@@ -91,7 +92,7 @@ func (bot *bot) setDown(cause error) {
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()
 	wasUp := bot.down == nil
-	if bot.down = cause; wasUp != (cause == nil) {
+	if bot.down = bot.shown(cause); wasUp != (cause == nil) {
 		bot.upSince = time.Now()
 		for _, destination := range bot.destinations {
 			destination.turnOut(true)
@@ -101,7 +102,7 @@ func (bot *bot) setDown(cause error) {
 }
 
 func (bot *bot) setTrouble(channel string, cause error) {
-	found := bot.find(channel)
+	found, cause := bot.find(channel), bot.shown(cause)
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()
 	if channel == "" {
@@ -115,4 +116,17 @@ func (bot *bot) setTrouble(channel string, cause error) {
 		}
 	}
 	bot.health.touch()
+}
+
+func (bot *bot) hold(wait time.Duration) {
+	bot.mutex.Lock()
+	defer bot.mutex.Unlock()
+	bot.heldUntil = time.Now().Add(min(max(wait, time.Until(bot.heldUntil)), longestWait))
+}
+
+// held returns how long the account must still keep quiet.
+func (bot *bot) held() time.Duration {
+	bot.mutex.Lock()
+	defer bot.mutex.Unlock()
+	return time.Until(bot.heldUntil)
 }

@@ -179,5 +179,5 @@ func (bot *bot) leave(ctx context.Context, left *destination) error {
 	}
 	ctx, cancel := bot.bounded(ctx)
 	defer cancel()
-	return errors.Join(err, bot.rooms.Part(ctx, left.Name))
+	return errors.Join(err, bot.shown(bot.rooms.Part(ctx, left.Name)))
 }

@@ -52,7 +52,7 @@ func (destination *destination) keep(ctx context.Context) error {
 			delays.Reset()
 			destination.afresh, next = false, allowed
 		}
-		wait := time.Until(next)
+		wait := max(time.Until(next), time.Until(bot.heldUntil))
 		if bot.down != nil || (destination.inside && !destination.doubted) {
 			wait = longestWait
 		}
@@ -80,7 +80,7 @@ func (destination *destination) join(ctx context.Context) (err error) {
 	destination.abandon, destination.joining, destination.doubted = cancel, true, false
 	bot.mutex.Unlock()
 	if bot.rooms != nil {
-		err = bot.rooms.Join(ctx, destination.Name, key)
+		err = bot.shown(bot.rooms.Join(ctx, destination.Name, key))
 	}
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()

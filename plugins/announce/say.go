@@ -79,6 +79,9 @@ func (destination *destination) noteFailure(err error) {
 
 // say is the one way to the service.
 func (bot *bot) say(stop context.Context, message Message) error {
+	for bot.held() > 0 && stop.Err() == nil {
+		_ = pause(stop, bot.held(), nil) // the loop sees the end
+	}
 	bot.speaking.RLock()
 	defer bot.speaking.RUnlock()
 	if stop.Err() != nil {
@@ -88,5 +91,5 @@ func (bot *bot) say(stop context.Context, message Message) error {
 	defer cancel()
 	ctx, release := bot.bounded(ctx)
 	defer release()
-	return bot.Service.Say(ctx, message)
+	return bot.shown(bot.Service.Say(ctx, message))
 }

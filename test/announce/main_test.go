@@ -71,11 +71,3 @@ func (chat *chat) await(name string, count int) (tries []try) {
 	})
 	return tries
 }
-
-func (chat *chat) awaitHealth(healthy bool, part string) {
-	chat.t.Helper()
-	harness.Eventually(chat.t, fmt.Sprintf("the health %t with %q", healthy, part), func() bool {
-		status := chat.Plugin("output")
-		return status.Healthy == healthy && strings.Contains(status.Detail, part)
-	})
-}

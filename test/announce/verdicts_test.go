@@ -18,14 +18,14 @@ func TestLaterIsHonoured(t *testing.T) {
 	if len(tries) != 2 || tries[0].id != tries[1].id || next[0].time.Before(tries[1].time) {
 		t.Errorf("the first line was tried as %v, and the second as %v", tries, next)
 	}
-	chat.awaitHealth(true, "connected")
+	chat.WaitHealth("output", true, "connected")
 }
 
 func TestAWaitNeedsNoCauseAndHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
 	chat := startChat(t, map[string][]string{"a one": {"later, without a cause"}})
 	chat.push("one")
-	chat.awaitHealth(false, "a: the service asks to wait")
+	chat.WaitHealth("output", false, "a: the service asks to wait")
 	chat.push("two")
 	chat.await("b two", 1)
 }
@@ -36,7 +36,7 @@ func TestNeverIsSkippedLoggedAndCounted(t *testing.T) {
 	chat.push("one", "two")
 	chat.await("a two", 1)
 	chat.WaitLog("a banned word")
-	chat.awaitHealth(true, "skipped 1 message")
+	chat.WaitHealth("output", true, "skipped 1 message")
 	chat.Stop()
 	chat.Start()
 	chat.push("three")

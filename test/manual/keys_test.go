@@ -14,6 +14,7 @@ var references = map[string][]string{
 	"components/gitpoll":      {"docs/gitpoll.md"},
 	"components/irc":          {"docs/irc.md", "docs/irc-networks.md"},
 	"components/mailinglist":  {"docs/mailinglist.md"},
+	"components/forward":      {"docs/forward.md"},
 	"components/matrix":       {"docs/matrix.md"},
 	"components/script":       {"docs/scripts.md"},
 	"components/webhook":      {"docs/webhooks.md"},

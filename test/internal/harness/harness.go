@@ -76,3 +76,11 @@ func Build(t testing.TB, directory string) string {
 	}
 	return path
 }
+
+// InCheckout returns the full path of a file in the module.
+func InCheckout(t testing.TB, path string) string {
+	t.Helper()
+	module, err := exec.Command("go", "env", "GOMOD").Output()
+	Must(t, err)
+	return filepath.Join(filepath.Dir(string(module)), path)
+}

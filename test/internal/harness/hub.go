@@ -229,3 +229,12 @@ func (hub *Hub) Request(method, path string, header map[string]string, body []by
 	Must(hub.t, err)
 	return response
 }
+
+// WaitHealth waits until a plugin reports a state whose detail holds part.
+func (hub *Hub) WaitHealth(plugin string, healthy bool, part string) {
+	hub.t.Helper()
+	Eventually(hub.t, fmt.Sprintf("the health %t with %q", healthy, part), func() bool {
+		status := hub.Plugin(plugin)
+		return status.Healthy == healthy && strings.Contains(status.Detail, part)
+	})
+}

@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -74,8 +73,7 @@ func StartDendrite(t testing.TB) *Dendrite {
 // Start runs the server and waits until it answers. It also restarts one that has ended.
 func (server *Dendrite) Start() {
 	server.t.Helper()
-	_, source, _, _ := runtime.Caller(0)
-	program := cmp.Or(os.Getenv("FBIHUB_DENDRITE"), filepath.Join(filepath.Dir(source), "../../../bin/tools/dendrite"))
+	program := cmp.Or(os.Getenv("FBIHUB_DENDRITE"), harness.InCheckout(server.t, "bin/tools/dendrite"))
 	if _, err := os.Stat(program); err != nil {
 		server.t.Fatalf("Dendrite is not installed; `make interop` installs it: %v", err)
 	}

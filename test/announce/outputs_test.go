@@ -1,0 +1,15 @@
+package announce_test
+
+import (
+	"testing"
+
+	"github.com/fbihub/fbihub/test/internal/chattest"
+)
+
+// The outputs that need a real server are in test/interop.
+func TestEveryOutputKeepsThePromises(t *testing.T) {
+	t.Parallel()
+	chattest.Run(t,
+		chattest.Output{Name: "forward", Start: func(t *testing.T) chattest.Chat { return startReceiver(t) }, DropsRepeats: true, Forwards: true},
+	)
+}
