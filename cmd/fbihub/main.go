@@ -9,6 +9,7 @@ import (
 	"github.com/fbihub/fbihub/components/matrix"
 	"github.com/fbihub/fbihub/components/script"
 	"github.com/fbihub/fbihub/components/webhook"
+	"github.com/fbihub/fbihub/components/xmpp"
 	"github.com/fbihub/fbihub/hub"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/shortener"
@@ -24,5 +25,6 @@ func main() {
 		"script":      script.New,
 		"shortener":   shortener.New,
 		"webhook":     webhook.New,
+		"xmpp":        xmpp.New,
 	})
 }

@@ -16,6 +16,7 @@ var references = map[string][]string{
 	"components/mailinglist":  {"docs/mailinglist.md"},
 	"components/forward":      {"docs/forward.md"},
 	"components/matrix":       {"docs/matrix.md"},
+	"components/xmpp":         {"docs/xmpp.md"},
 	"components/script":       {"docs/scripts.md"},
 	"components/webhook":      {"docs/webhooks.md"},
 	"plugins/announce":        {"docs/outputs.md"},

@@ -12,7 +12,7 @@ var anopeConfig string
 func StartAnope(t testing.TB) *Inspircd {
 	t.Helper()
 	server, directory := startInspircd(t, `<module name="hidechans">`, map[string]string{"services.conf": anopeConfig})
-	spawnUnprivileged(t, directory, "/usr/sbin/anope", "--nofork", "--modulesdir=/usr/lib/anope",
+	SpawnUnprivileged(t, directory, "/usr/sbin/anope", "--nofork", "--modulesdir=/usr/lib/anope",
 		"--confdir="+directory, "--dbdir="+directory, "--logdir="+directory).WaitLog("is done syncing")
 	owner := Observe(t, server.Address, "FBI-1")
 	owner.Send("PRIVMSG NickServ :REGISTER bot-secret bot@irc.test")

@@ -35,7 +35,7 @@ type Inspircd struct {
 func StartInspircd(t testing.TB, tags string) *Inspircd {
 	t.Helper()
 	server, directory := startInspircd(t, tags, map[string]string{"atheme.conf": athemeConfig, "services.db": athemeAccounts})
-	spawnUnprivileged(t, directory, "/usr/bin/atheme-services", "-n", "-D", directory,
+	SpawnUnprivileged(t, directory, "/usr/bin/atheme-services", "-n", "-D", directory,
 		"-c", directory+"/atheme.conf", "-l", directory+"/atheme.log", "-p", directory+"/atheme.pid").WaitLog("finished synching")
 	return server
 }
@@ -43,7 +43,7 @@ func StartInspircd(t testing.TB, tags string) *Inspircd {
 // startInspircd also writes the files of its services, and returns their folder.
 func startInspircd(t testing.TB, tags string, files map[string]string) (*Inspircd, string) {
 	t.Helper()
-	directory := sharedDirectory(t)
+	directory := SharedDirectory(t)
 	server := &Inspircd{
 		Address: harness.FreeAddress(t), TLSAddress: harness.FreeAddress(t),
 		Server: NewCertificate(t, directory, "server"), Client: NewCertificate(t, directory, "client"),
@@ -57,12 +57,12 @@ func startInspircd(t testing.TB, tags string, files map[string]string) (*Inspirc
 		harness.WriteFile(t, filepath.Join(directory, name), blanks.Replace(content))
 	}
 
-	spawnUnprivileged(t, directory, "/usr/sbin/inspircd", "--nofork", "--nopid", "--config", directory+"/inspircd.conf").WaitLog("is now running")
+	SpawnUnprivileged(t, directory, "/usr/sbin/inspircd", "--nofork", "--nopid", "--config", directory+"/inspircd.conf").WaitLog("is now running")
 	return server, directory
 }
 
-// sharedDirectory stands in for t.TempDir, which another user could not reach.
-func sharedDirectory(t testing.TB) string {
+// SharedDirectory stands in for t.TempDir, which another user could not reach.
+func SharedDirectory(t testing.TB) string {
 	t.Helper()
 	directory, err := os.MkdirTemp("", "irctest") //nolint:usetesting
 	harness.Must(t, err)
@@ -70,8 +70,8 @@ func sharedDirectory(t testing.TB) string {
 	return directory
 }
 
-// spawnUnprivileged runs a server that refuses to run as root.
-func spawnUnprivileged(t testing.TB, directory, program string, arguments ...string) *harness.Process {
+// SpawnUnprivileged runs a server that refuses to run as root.
+func SpawnUnprivileged(t testing.TB, directory, program string, arguments ...string) *harness.Process {
 	t.Helper()
 	if _, err := os.Stat(program); err != nil {
 		t.Fatalf("%s is not installed; `make interop` installs it", program)

@@ -16,7 +16,7 @@ const ZNCPassword = "bot/test:znc-secret"
 // StartZNC runs a real bouncer that stays on the server as FBI-1, and returns its address.
 func StartZNC(t testing.TB, server string) string {
 	t.Helper()
-	directory, address := sharedDirectory(t), harness.FreeAddress(t)
+	directory, address := SharedDirectory(t), harness.FreeAddress(t)
 	host, port, err := net.SplitHostPort(address)
 	harness.Must(t, err)
 	serverHost, serverPort, err := net.SplitHostPort(server)
@@ -39,7 +39,7 @@ Server = %s %s
 </Network>
 </User>
 `, host, port, serverHost, serverPort))
-	spawnUnprivileged(t, directory, "/usr/bin/znc", "--foreground", "--no-color", "--datadir", directory)
+	SpawnUnprivileged(t, directory, "/usr/bin/znc", "--foreground", "--no-color", "--datadir", directory)
 	harness.Eventually(t, "ZNC to listen", func() bool {
 		socket, err := net.Dial("tcp", address)
 		return err == nil && socket.Close() == nil
