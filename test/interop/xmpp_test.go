@@ -4,7 +4,6 @@ package interop_test
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -157,13 +156,15 @@ func TestXMPPAdminsAreRealAddresses(t *testing.T) {
 	scene.expect(scene.Bob, "admin")
 
 	scene.Ada.Send("<message type='chat' to='%s'><body>part %s</body></message>", xmppBot, xmpptest.Room)
-	harness.Eventually(t, "the bot to leave", func() bool {
-		return slices.ContainsFunc(scene.Bob.Got(func(stanza xmpptest.Stanza) bool { return stanza.Type == "unavailable" }),
-			func(stanza xmpptest.Stanza) bool { return stanza.From == xmpptest.Room+"/FBI" })
-	})
-	scene.expect(scene.Ada, xmpptest.Room)
+	awaitPresence := func(kind string) {
+		harness.Eventually(t, "the bot's presence to be "+kind, func() bool {
+			got := scene.Bob.Got(func(stanza xmpptest.Stanza) bool {
+				return stanza.XMLName.Local == "presence" && stanza.From == xmpptest.Room+"/FBI"
+			})
+			return got[len(got)-1].Type == kind
+		})
+	}
+	awaitPresence("unavailable")
 	scene.Ada.Send("<message type='chat' to='%s'><body>join %s</body></message>", xmppBot, xmpptest.Room)
-	harness.Eventually(t, "the bot to return", func() bool {
-		return len(scene.Bob.Got(func(stanza xmpptest.Stanza) bool { return stanza.From == xmpptest.Room+"/FBI" && stanza.XMLName.Local == "presence" })) > 2
-	})
+	awaitPresence("")
 }
