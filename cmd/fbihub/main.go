@@ -8,6 +8,7 @@ import (
 	"github.com/fbihub/fbihub/components/mailinglist"
 	"github.com/fbihub/fbihub/components/matrix"
 	"github.com/fbihub/fbihub/components/script"
+	"github.com/fbihub/fbihub/components/slack"
 	"github.com/fbihub/fbihub/components/webhook"
 	"github.com/fbihub/fbihub/components/xmpp"
 	"github.com/fbihub/fbihub/hub"
@@ -24,6 +25,7 @@ func main() {
 		"matrix":      matrix.New,
 		"script":      script.New,
 		"shortener":   shortener.New,
+		"slack":       slack.New,
 		"webhook":     webhook.New,
 		"xmpp":        xmpp.New,
 	})

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/fbihub/fbihub/test/internal/chattest"
+	"github.com/fbihub/fbihub/test/internal/slacktest"
 )
 
 // The outputs that need a real server are in test/interop.
@@ -11,5 +12,7 @@ func TestEveryOutputKeepsThePromises(t *testing.T) {
 	t.Parallel()
 	chattest.Run(t,
 		chattest.Output{Name: "forward", Start: func(t *testing.T) chattest.Chat { return startReceiver(t) }, DropsRepeats: true, Forwards: true},
+		slacktest.ByToken(),
+		slacktest.ByWebhook("slack"), slacktest.ByWebhook("mattermost"), slacktest.ByWebhook("rocketchat"), slacktest.ByWebhook("zulip"),
 	)
 }
