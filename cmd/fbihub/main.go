@@ -3,6 +3,7 @@ package main
 
 import (
 	"github.com/fbihub/fbihub/components/forward"
+	"github.com/fbihub/fbihub/components/discord"
 	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
 	"github.com/fbihub/fbihub/components/mailinglist"
@@ -19,6 +20,7 @@ import (
 func main() {
 	hub.Main(map[string]func() plugins.Plugin{
 		"forward":     forward.New,
+		"discord":     discord.New,
 		"gitpoll":     gitpoll.New,
 		"irc":         irc.New,
 		"mailinglist": mailinglist.New,
