@@ -1,10 +1,12 @@
 package discord
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"net/http"
 	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -23,6 +25,8 @@ const (
 
 // Types of message that a person writes.
 const typePlain, typeReply = 0, 19
+
+var channelMention = regexp.MustCompile(`<#\d+>`)
 
 type channelFacts struct {
 	Type   int
@@ -71,6 +75,11 @@ func (gateway *gateway) hear(ctx context.Context, message incoming) {
 			return
 		}
 	}
+	// This is what clients make of the #dev in "mute #dev 1h".
+	heard.Text = channelMention.ReplaceAllStringFunc(heard.Text, func(mention string) string {
+		id := strings.Trim(mention, "<#>")
+		return cmp.Or(gateway.nameOf(id), id)
+	})
 	gateway.link.Hear(heard)
 }
 

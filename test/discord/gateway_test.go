@@ -34,7 +34,7 @@ func TestCommandsNeedNoPrivilegedIntent(t *testing.T) {
 	scene.expect(other)
 	scene.expect(discordtest.Elsewhere)
 
-	scene.Write(discordtest.Private, discordtest.Admin, "join "+other)
+	scene.Write(discordtest.Private, discordtest.Admin, "join <#"+other+">")
 	harness.Eventually(t, "the join", func() bool { return len(scene.Messages(discordtest.Private)) == 2 })
 	scene.Write(discordtest.Elsewhere, member, mention+"echo now it is")
 	scene.expect(discordtest.Elsewhere, "now it is")

@@ -50,6 +50,20 @@ func TestARoutesLimitIsNeverOverrun(t *testing.T) {
 	}
 }
 
+func TestManyChannelsKeepToTheGlobalLimit(t *testing.T) {
+	scene := newScene(t)
+	tables := scene.BotTable()
+	for index := range 101 {
+		tables += table(fmt.Sprint(1000 + index))
+	}
+	began := time.Now()
+	scene.hub = harness.StartHub(t, tables)
+	harness.Eventually(t, "a request for each", func() bool { return len(scene.Requests()) > 101 })
+	if took := scene.Requests()[101].Time.Sub(began); took < 2*time.Second {
+		t.Errorf("over 100 requests came in %s", took)
+	}
+}
+
 func TestARateLimitHoldsItsChannelOrAll(t *testing.T) {
 	for global, wait := range map[bool]time.Duration{true: 2 * time.Second, false: time.Hour} {
 		t.Run(fmt.Sprint("global ", global), func(t *testing.T) {

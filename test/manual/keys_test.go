@@ -11,6 +11,7 @@ var settingTag = regexp.MustCompile(`setting:"(\w+)`)
 // Keys such as "timeout" recur, so each is looked for on the pages of the code that takes it.
 var references = map[string][]string{
 	"hub":                     {"docs/config.md", "docs/limits.md", "docs/cluster.md"},
+	"components/discord":      {"docs/discord.md"},
 	"components/gitpoll":      {"docs/gitpoll.md"},
 	"components/irc":          {"docs/irc.md", "docs/irc-networks.md"},
 	"components/mailinglist":  {"docs/mailinglist.md"},
