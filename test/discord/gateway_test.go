@@ -35,7 +35,9 @@ func TestCommandsNeedNoPrivilegedIntent(t *testing.T) {
 	scene.expect(discordtest.Elsewhere)
 
 	scene.Write(discordtest.Private, discordtest.Admin, "join <#"+other+">")
-	harness.Eventually(t, "the join", func() bool { return len(scene.Messages(discordtest.Private)) == 2 })
+	harness.Eventually(t, "the answer", func() bool { return len(scene.Messages(discordtest.Private)) == 2 })
+	scene.push("one")
+	harness.Eventually(t, "an announcement in the new channel", func() bool { return len(scene.Messages(other)) == 1 })
 	scene.Write(discordtest.Elsewhere, member, mention+"echo now it is")
 	scene.expect(discordtest.Elsewhere, "now it is")
 	if lookUps := scene.requests(http.MethodGet, discordtest.Elsewhere); len(lookUps) != 1 {
