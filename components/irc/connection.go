@@ -35,7 +35,7 @@ type connectionSettings struct {
 }
 
 var (
-	hostName = regexp.MustCompile(`^[A-Za-z0-9._-]{1,253}$`)
+	hostName = regexp.MustCompile(`^[A-Za-z0-9._-]+$`)
 	userName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,31}$`)
 )
 
@@ -160,5 +160,5 @@ func validAddress(address string) bool {
 	host, port, splitErr := net.SplitHostPort(address)
 	number, portErr := strconv.ParseUint(port, 10, 16)
 	_, ipErr := netip.ParseAddr(host)
-	return splitErr == nil && portErr == nil && number > 0 && (ipErr == nil || hostName.MatchString(host))
+	return splitErr == nil && portErr == nil && number > 0 && (ipErr == nil || (len(host) <= 253 && hostName.MatchString(host)))
 }

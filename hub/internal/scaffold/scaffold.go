@@ -9,16 +9,18 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"unicode/utf8"
 
 	"github.com/fbihub/fbihub/internal/names"
 )
 
 // validName is the config's rule. It leaves nothing that a shell or a path would read specially.
-var validName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,62}$`)
+// The length is not in the pattern: a counted repeat of these classes would cost every plugin 2 MiB at its start.
+var validName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
 
 // CheckName refuses what the config would not take as a plugin's name.
 func CheckName(name string) error {
-	if !validName.MatchString(name) {
+	if !validName.MatchString(name) || utf8.RuneCountInString(name) > 63 {
 		return fmt.Errorf("%q cannot name a plugin: use up to 63 letters, digits and _ . -, starting with neither . nor -", name)
 	}
 	if names.Fold(name) == "chat" {

@@ -1,0 +1,26 @@
+package hub_test
+
+import (
+	"regexp"
+	"strconv"
+	"testing"
+
+	"github.com/fbihub/fbihub/test/internal/harness"
+)
+
+// Every built-in plugin is the same binary, and pays for what any package does as it starts.
+func TestPackagesAllocateLittleAsTheyStart(t *testing.T) {
+	t.Parallel()
+	hub := harness.NewHub(t, "")
+	hub.Environment = []string{"GODEBUG=inittrace=1"}
+	trace, _ := hub.Run("version")
+	total := 0
+	for _, found := range regexp.MustCompile(`(\d+) bytes`).FindAllStringSubmatch(trace, -1) {
+		bytes, err := strconv.Atoi(found[1])
+		harness.Must(t, err)
+		total += bytes
+	}
+	if total == 0 || total > 3<<20 {
+		t.Errorf("they allocate %d bytes:\n%s", total, trace)
+	}
+}
