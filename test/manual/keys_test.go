@@ -19,6 +19,7 @@ var references = map[string][]string{
 	"components/matrix":       {"docs/matrix.md"},
 	"components/xmpp":         {"docs/xmpp.md"},
 	"components/script":       {"docs/scripts.md"},
+	"components/slack":        {"docs/slack.md"},
 	"components/webhook":      {"docs/webhooks.md"},
 	"plugins/announce":        {"docs/outputs.md"},
 	"plugins/examples/output": {"docs/writing-an-output.md"},
