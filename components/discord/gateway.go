@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
 	"github.com/coder/websocket"
 	lru "github.com/hashicorp/golang-lru/v2"
 
@@ -16,9 +15,7 @@ import (
 
 const (
 	identifyInterval = 5 * time.Second // Discord takes one new session in this time
-	longestPause     = 2 * time.Minute
-	stableAfter      = time.Minute
-	mostResumes      = 3 // in a row, before the session counts as lost
+	mostResumes      = 3               // in a row, before the session counts as lost
 )
 
 // The gateway's close codes.
@@ -57,29 +54,17 @@ func newGateway(service *service, link *announce.Link) *gateway {
 	return &gateway{service: service, link: link, parents: parents}
 }
 
-// keep reconnects by itself, since a return from Connect would stop announcements too.
-func (gateway *gateway) keep(ctx context.Context) {
-	delays := &backoff.ExponentialBackOff{InitialInterval: time.Second, MaxInterval: longestPause, Multiplier: 2, RandomizationFactor: 0.5}
-	for ctx.Err() == nil {
-		began := time.Now()
-		err := gateway.connect(ctx)
-		if ctx.Err() != nil {
-			return
-		}
-		if time.Since(began) > stableAfter {
-			delays.Reset()
-		}
-		err = gateway.judge(err)
-		// Discord moves its clients now and then.
-		if !errors.Is(err, errMoved) {
-			gateway.link.Trouble("", fmt.Errorf("no commands, since the gateway is down: %w", err))
-		}
-		delay := delays.NextBackOff()
-		if gateway.session.ID == "" {
-			delay = max(delay, time.Until(gateway.notBefore))
-		}
-		sleep(ctx, delay)
+// attend takes commands until the connection is lost.
+func (gateway *gateway) attend(ctx context.Context) error {
+	err := gateway.judge(gateway.connect(ctx))
+	// Discord moves its clients now and then.
+	if !errors.Is(err, errMoved) && ctx.Err() == nil {
+		gateway.link.Trouble("", fmt.Errorf("no commands, since the gateway is down: %w", err))
 	}
+	if gateway.session.ID == "" {
+		return announce.Later(time.Until(gateway.notBefore), err)
+	}
+	return announce.Later(0, err)
 }
 
 func (gateway *gateway) connect(ctx context.Context) error {

@@ -58,7 +58,8 @@ func (service *service) Connect(ctx context.Context, link *announce.Link) error 
 	}
 	link.Trouble("", errors.New("connecting to the gateway"))
 	link.Up()
-	newGateway(service, link).keep(ctx)
+	gateway := newGateway(service, link)
+	link.Retry(ctx, func() error { return gateway.attend(ctx) })
 	return nil
 }
 

@@ -4,12 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net/http"
 	"strings"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"github.com/slack-go/slack"
 
@@ -18,10 +16,8 @@ import (
 )
 
 const (
-	requestTime  = 30 * time.Second
-	longestPause = 2 * time.Minute
-	stableAfter  = time.Minute
-	mostKept     = 4096 // of messages that were heard, and of names
+	requestTime = 30 * time.Second
+	mostKept    = 4096 // of messages that were heard, and of names
 )
 
 type service struct {
@@ -65,32 +61,22 @@ func addressOf(name string) string {
 	return "#" + strings.ToLower(strings.TrimPrefix(name, "#"))
 }
 
-// Connect does its own retries, since to return would stop all announcements. Those need no
-// connection, and a webhook needs no token either.
+// Connect does not return on an error: announcements need no connection, and a webhook needs no token either.
 func (service *service) Connect(ctx context.Context, link *announce.Link) error {
 	if len(service.webhooks) > 0 {
 		link.Up()
 	}
-	delays := &backoff.ExponentialBackOff{InitialInterval: time.Second, MaxInterval: longestPause, Multiplier: 2, RandomizationFactor: 0.5}
-	for service.settings.Token != "" {
-		began := time.Now()
+	link.Retry(ctx, func() error {
+		if service.settings.Token == "" {
+			return nil
+		}
 		err := service.attend(ctx, link)
-		if err == nil || ctx.Err() != nil {
-			break
+		if err != nil && ctx.Err() == nil {
+			link.Trouble("", err)
+			link.Up()
 		}
-		link.Trouble("", err)
-		link.Up()
-		if time.Since(began) >= stableAfter {
-			delays.Reset()
-		}
-		delay := max(delays.NextBackOff(), waitFor(err))
-		slog.Warn("not connected to Slack; fbihub status has the cause", "retry_in", delay.Round(time.Millisecond).String())
-		select {
-		case <-time.After(delay):
-		case <-ctx.Done():
-		}
-	}
-	<-ctx.Done()
+		return verdict(err)
+	})
 	return nil
 }
 

@@ -120,6 +120,10 @@ func (link *Link) Hold(wait time.Duration) { link.bot.hold(wait) }
 // with nil. With no channel, it is a trouble that does not stop announcements.
 func (link *Link) Trouble(channel string, cause error) { link.bot.setTrouble(channel, cause) }
 
+// Retry is for a connection by which only commands come, whose loss must not end Connect. It
+// calls connect as the kit calls Connect, again after each error, and returns when the context ends.
+func (link *Link) Retry(ctx context.Context, connect func() error) { link.bot.retry(ctx, connect) }
+
 // Hear passes on what someone said. Leave out old messages, edits, and those of bots.
 func (link *Link) Hear(heard Heard) { link.bot.hear(heard) }
 

@@ -88,6 +88,23 @@ func (bot *bot) connect(stop context.Context) error {
 	}
 }
 
+func (bot *bot) retry(ctx context.Context, connect func() error) {
+	for delays := newBackOff(time.Second, longestPause); ctx.Err() == nil; {
+		began := time.Now()
+		err := bot.shown(connect())
+		if err == nil || ctx.Err() != nil {
+			break
+		}
+		if time.Since(began) >= stableAfter {
+			delays.Reset()
+		}
+		delay := max(delays.NextBackOff(), verdictOf(err).wait)
+		bot.logger.Warn("a connection ended", "error", err, "retry_in", delay.Round(time.Millisecond).String())
+		_ = pause(ctx, delay, nil) // the loop sees the end
+	}
+	<-ctx.Done()
+}
+
 func (bot *bot) setDown(cause error) {
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()
