@@ -5,35 +5,23 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/fbihub/fbihub/internal/colored"
 )
 
 const (
 	ellipsis = "…"
 	// invisible is a space without width. People do not see it, and programs do not skip it.
 	invisible = "\u200b"
-	// The codes for bold, colour, reset, monospace, reverse, italics, strike-through and underline.
-	formattingCodes = "\x02\x03\x0f\x11\x16\x1d\x1e\x1f"
 )
 
-var formatting = regexp.MustCompile(`\x03(\d\d?(,\d\d?)?)?|\x04([[:xdigit:]]{6}(,[[:xdigit:]]{6})?)?|[` + formattingCodes + `]`)
+var formatting = regexp.MustCompile(`\x03(\d\d?(,\d\d?)?)?|\x04([[:xdigit:]]{6}(,[[:xdigit:]]{6})?)?|[` + colored.Codes + `]`)
 
 // plain removes colours and other formatting.
 func plain(line string) string { return formatting.ReplaceAllString(line, "") }
 
-// sayable keeps formatting, turns white space into spaces, and removes every other control character.
-func sayable(line string) string {
-	return strings.Map(func(character rune) rune {
-		switch {
-		case strings.ContainsRune(formattingCodes, character):
-			return character
-		case unicode.IsSpace(character):
-			return ' '
-		case unicode.IsControl(character), unicode.Is(unicode.Bidi_Control, character):
-			return -1
-		}
-		return character
-	}, line)
-}
+// sayable keeps formatting, and no other control character.
+func sayable(line string) string { return colored.Clean(line) }
 
 // cut shortens a line to limit bytes, between two characters, and marks the cut.
 func cut(line string, limit int) string {
