@@ -10,6 +10,7 @@ fuzz:
 	$(FUZZ) -fuzz '^FuzzHeader$$' ./components/mailinglist/internal/header
 	$(FUZZ) -fuzz '^FuzzTextIsClean$$' ./components/mailinglist/internal/header
 	$(FUZZ) -fuzz '^FuzzPayload$$' ./components/webhook
+	$(FUZZ) -fuzz '^FuzzCall$$' ./components/webhook/internal/kgb
 	$(FUZZ) -fuzz '^FuzzEvents$$' ./hub/internal/cluster/relay
 	$(FUZZ) -fuzz '^FuzzLoad$$' ./hub/internal/config
 	$(FUZZ) -fuzz '^FuzzEnvelope$$' ./hub/internal/listener/bayeux

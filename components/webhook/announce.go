@@ -14,6 +14,7 @@ import (
 // announcer publishes one delivery. Every step has a key, so another try after
 // a crash does just the steps that are left.
 type announcer struct {
+	source string // of notices
 	hub    hub
 	ledger *ledger
 	vague  bool // as the report says
@@ -31,6 +32,12 @@ func (announcer *announcer) announce(ctx context.Context, delivery string, repor
 	}
 	for index, happening := range report.Happenings {
 		if err := announcer.consider(ctx, partKey(delivery, index), happening); err != nil {
+			return err
+		}
+	}
+	for index, notice := range report.Notices {
+		notice.Source = announcer.source
+		if _, err := announcer.publish(ctx, plugins.Message{Target: payload.Notices, Data: notice, DedupeKey: partKey(delivery, index)}); err != nil {
 			return err
 		}
 	}

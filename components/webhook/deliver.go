@@ -39,7 +39,7 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 		return answer(http.StatusOK, "ignored: confidential "+report.Ignored)
 	}
 
-	announcer := announcer{hub: hub, ledger: &webhook.ledger}
+	announcer := announcer{source: webhook.name, hub: hub, ledger: &webhook.ledger}
 	err = announcer.announce(ctx, "delivery:"+webhook.forgeName+":"+cmp.Or(report.DeliveryID, request.ID), report)
 	switch {
 	case err != nil:

@@ -50,7 +50,7 @@ func (announcer *announcer) push(ctx context.Context, delivery string, push forg
 		}
 	}
 	switch {
-	case change.Action != forge.Updated:
+	case change.Action != forge.Updated, push.Name == "": // nothing arrives where there is no branch
 		return nil
 	case push.Unlisted:
 		change.Commit = payload.Revision(push.After)

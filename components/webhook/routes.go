@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -14,12 +15,18 @@ func (webhook *webhook) HandleHTTP(ctx context.Context, hub *plugins.Hub, reques
 
 func (webhook *webhook) route(ctx context.Context, hub hub, request plugins.Request) plugins.Response {
 	_, below, _ := strings.Cut(strings.TrimPrefix(request.Path, "/hooks/"), "/")
+	caller, isCaller := webhook.forge.(forge.Caller)
 	switch below = strings.TrimSuffix(below, "/"); {
-	case below == "":
+	case below == "", isCaller && below == caller.Path():
 		if request.Method != http.MethodPost {
 			return wrongMethod(http.MethodPost)
 		}
-		return webhook.deliver(ctx, hub, request)
+		response := webhook.deliver(ctx, hub, request)
+		if below != "" {
+			response.Header.Set("Content-Type", "application/json")
+			response.Body = caller.Reply(request.Body, response.Status, response.Outcome)
+		}
+		return response
 	case below == "sign" && request.FromOperator:
 		if request.Method != http.MethodPost {
 			return wrongMethod(http.MethodPost)

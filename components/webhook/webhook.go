@@ -14,6 +14,7 @@ import (
 	"github.com/fbihub/fbihub/components/webhook/internal/gitea"
 	"github.com/fbihub/fbihub/components/webhook/internal/github"
 	"github.com/fbihub/fbihub/components/webhook/internal/gitlab"
+	"github.com/fbihub/fbihub/components/webhook/internal/kgb"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
@@ -26,12 +27,14 @@ var forges = map[string]forge.Forge{
 	"gitea":     gitea.Forge{},
 	"forgejo":   gitea.Forge{},
 	"bitbucket": bitbucket.Forge{},
+	"kgb":       kgb.Forge{},
 }
 
 // New returns the plugin, not yet configured.
 func New() plugins.Plugin { return &webhook{} }
 
 type webhook struct {
+	name         string
 	forgeName    string
 	forge        forge.Forge
 	confidential bool
@@ -60,8 +63,13 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 	}
 	webhook.secrets.Store(settings.Secret)
 	webhook.confidential = settings.Confidential
+	webhook.name = config.Name
+	publish := []string{payload.Commits, payload.Forge}
+	if webhook.forgeName == "kgb" {
+		publish = append(publish, payload.Notices)
+	}
 	return plugins.Manifest{
-		Publish:   []string{payload.Commits, payload.Forge},
+		Publish:   publish,
 		Subscribe: []string{payload.Commits, payload.Forge}, // their history tells which branches a commit has been on
 	}, errors.Join(problems...)
 }

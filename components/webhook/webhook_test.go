@@ -48,7 +48,7 @@ func push(body string) plugins.Request {
 
 func TestBadSettings(t *testing.T) {
 	for settings, want := range map[string]string{
-		`{"forge":"other"}`:   "forge: unknown forge; expected one of: bitbucket, forgejo, gitea, github, gitlab",
+		`{"forge":"other"}`:   "forge: unknown forge; expected one of: bitbucket, forgejo, gitea, github, gitlab, kgb",
 		`{"secret":""}`:       "secret: must not be empty",
 		`{"secret":[]}`:       "secret: must not be empty",
 		`{"secret":["a",""]}`: "secret: must not be empty",

@@ -21,6 +21,15 @@ type Forge interface {
 	SamplePush() []byte
 }
 
+// Caller is a [Forge] whose deliveries are remote procedure calls.
+type Caller interface {
+	// Path is where it posts, below the hook's URL.
+	Path() string
+
+	// Reply returns the JSON in which it expects the outcome of a request.
+	Reply(request []byte, status int, outcome string) []byte
+}
+
 // Delivery is one webhook request, as it is on the wire.
 type Delivery struct {
 	Header http.Header

@@ -15,6 +15,7 @@ type Report struct {
 	DeliveryID string
 	Pushes     []Push
 	Happenings []*Happening
+	Notices    []payload.Notice // without their source
 	// Confidential is set if only some members of the project may know of it.
 	Confidential bool
 	// Vague is set for a forge that calls a moved tag a new one.
