@@ -87,3 +87,17 @@ func (hub *Hub) Commands(ctx context.Context) ([]Command, error) {
 	}
 	return commands, nil
 }
+
+// Destinations lists those that the hub's outputs declare, for a plugin that may publish
+// on #notices. It fails with [CodeUnavailable] until every plugin that is starting has been asked.
+func (hub *Hub) Destinations(ctx context.Context) ([]Destination, error) {
+	reply, err := hub.session.call(ctx, &pb.Request{Call: &pb.Request_ListDestinations{ListDestinations: &pb.ListDestinations{}}})
+	if err != nil {
+		return nil, err
+	}
+	destinations := make([]Destination, len(reply.Destinations))
+	for index, declared := range reply.Destinations {
+		destinations[index] = Destination{Name: declared.Name, Address: declared.Address, Forwards: declared.Forwards, Plugin: declared.Plugin}
+	}
+	return destinations, nil
+}

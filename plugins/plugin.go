@@ -53,6 +53,20 @@ type Manifest struct {
 	HTTPPrefixes []string
 	// Enriches holds channel patterns. It needs both rights on each channel.
 	Enriches []string
+	// Destinations are the places in which an output speaks.
+	Destinations []Destination
+	// Warnings are shown by `fbihub check`, and refuse nothing. Make them with [BadSetting].
+	Warnings []error
+	// Listens is for a plugin with a port of its own. In a cluster it runs on every hub.
+	Listens bool
+}
+
+// Destination is a channel, room or target that an output's settings name.
+type Destination struct {
+	Name     string
+	Address  string // the "host:port" of an IRC channel's server, else empty
+	Forwards bool   // it gets events as they are, whatever a notice's To says
+	Plugin   string // the output's name, which the hub fills in
 }
 
 // Command describes a chat command.

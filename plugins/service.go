@@ -2,6 +2,7 @@ package plugins
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -36,6 +37,15 @@ func (service *service) Configure(_ context.Context, request *pb.ConfigureReques
 		Needs:        &pb.Rights{Subscribe: manifest.Subscribe, Publish: manifest.Publish},
 		HttpPrefixes: manifest.HTTPPrefixes,
 		Enriches:     manifest.Enriches,
+	}
+	response.Listens = manifest.Listens
+	if warnings := errors.Join(manifest.Warnings...); warnings != nil {
+		response.Warnings = problemsOf(warnings)
+	}
+	for _, destination := range manifest.Destinations {
+		response.Destinations = append(response.Destinations, &pb.Destination{
+			Name: validText(destination.Name), Address: validText(destination.Address), Forwards: destination.Forwards,
+		})
 	}
 	_, response.ServesHttp = service.plugin.(HTTPHandler)
 	for _, command := range manifest.Commands {

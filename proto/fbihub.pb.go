@@ -151,7 +151,14 @@ type ConfigureResponse struct {
 	HttpPrefixes []string `protobuf:"bytes,5,rep,name=http_prefixes,json=httpPrefixes,proto3" json:"http_prefixes,omitempty"`
 	// Patterns of the channels whose payloads go through Enrich. The plugin
 	// needs the rights to subscribe to and to publish on each channel.
-	Enriches      []string `protobuf:"bytes,6,rep,name=enriches,proto3" json:"enriches,omitempty"`
+	Enriches []string `protobuf:"bytes,6,rep,name=enriches,proto3" json:"enriches,omitempty"`
+	// The places in which an output speaks, as its settings name them.
+	Destinations []*Destination `protobuf:"bytes,7,rep,name=destinations,proto3" json:"destinations,omitempty"`
+	// What is valid in the settings but may not be meant, for `fbihub check`.
+	Warnings []*Problem `protobuf:"bytes,9,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// Whether it listens on a port of its own. In a cluster it then runs on
+	// every hub.
+	Listens       bool `protobuf:"varint,10,opt,name=listens,proto3" json:"listens,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -228,6 +235,99 @@ func (x *ConfigureResponse) GetEnriches() []string {
 	return nil
 }
 
+func (x *ConfigureResponse) GetDestinations() []*Destination {
+	if x != nil {
+		return x.Destinations
+	}
+	return nil
+}
+
+func (x *ConfigureResponse) GetWarnings() []*Problem {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *ConfigureResponse) GetListens() bool {
+	if x != nil {
+		return x.Listens
+	}
+	return false
+}
+
+// Destination is a channel, room or target of an output.
+type Destination struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// The "host:port" of an IRC channel's server; otherwise empty.
+	Address string `protobuf:"bytes,2,opt,name=address,proto3" json:"address,omitempty"`
+	// It gets events as they are, for a program, whatever a notice's `to` says.
+	Forwards bool `protobuf:"varint,3,opt,name=forwards,proto3" json:"forwards,omitempty"`
+	// The output's name, which the hub fills in.
+	Plugin        string `protobuf:"bytes,4,opt,name=plugin,proto3" json:"plugin,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Destination) Reset() {
+	*x = Destination{}
+	mi := &file_fbihub_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Destination) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Destination) ProtoMessage() {}
+
+func (x *Destination) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Destination.ProtoReflect.Descriptor instead.
+func (*Destination) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Destination) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Destination) GetAddress() string {
+	if x != nil {
+		return x.Address
+	}
+	return ""
+}
+
+func (x *Destination) GetForwards() bool {
+	if x != nil {
+		return x.Forwards
+	}
+	return false
+}
+
+func (x *Destination) GetPlugin() string {
+	if x != nil {
+		return x.Plugin
+	}
+	return ""
+}
+
 // Problem is one thing wrong with the settings.
 type Problem struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -241,7 +341,7 @@ type Problem struct {
 
 func (x *Problem) Reset() {
 	*x = Problem{}
-	mi := &file_fbihub_proto_msgTypes[2]
+	mi := &file_fbihub_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -253,7 +353,7 @@ func (x *Problem) String() string {
 func (*Problem) ProtoMessage() {}
 
 func (x *Problem) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[2]
+	mi := &file_fbihub_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -266,7 +366,7 @@ func (x *Problem) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Problem.ProtoReflect.Descriptor instead.
 func (*Problem) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{2}
+	return file_fbihub_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Problem) GetKey() string {
@@ -294,7 +394,7 @@ type Rights struct {
 
 func (x *Rights) Reset() {
 	*x = Rights{}
-	mi := &file_fbihub_proto_msgTypes[3]
+	mi := &file_fbihub_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -306,7 +406,7 @@ func (x *Rights) String() string {
 func (*Rights) ProtoMessage() {}
 
 func (x *Rights) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[3]
+	mi := &file_fbihub_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -319,7 +419,7 @@ func (x *Rights) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rights.ProtoReflect.Descriptor instead.
 func (*Rights) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{3}
+	return file_fbihub_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Rights) GetSubscribe() []string {
@@ -351,7 +451,7 @@ type Command struct {
 
 func (x *Command) Reset() {
 	*x = Command{}
-	mi := &file_fbihub_proto_msgTypes[4]
+	mi := &file_fbihub_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -363,7 +463,7 @@ func (x *Command) String() string {
 func (*Command) ProtoMessage() {}
 
 func (x *Command) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[4]
+	mi := &file_fbihub_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -376,7 +476,7 @@ func (x *Command) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Command.ProtoReflect.Descriptor instead.
 func (*Command) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{4}
+	return file_fbihub_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Command) GetName() string {
@@ -418,7 +518,7 @@ type PluginFrame struct {
 
 func (x *PluginFrame) Reset() {
 	*x = PluginFrame{}
-	mi := &file_fbihub_proto_msgTypes[5]
+	mi := &file_fbihub_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -430,7 +530,7 @@ func (x *PluginFrame) String() string {
 func (*PluginFrame) ProtoMessage() {}
 
 func (x *PluginFrame) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[5]
+	mi := &file_fbihub_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -443,7 +543,7 @@ func (x *PluginFrame) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PluginFrame.ProtoReflect.Descriptor instead.
 func (*PluginFrame) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{5}
+	return file_fbihub_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *PluginFrame) GetRequests() []*Request {
@@ -468,7 +568,7 @@ type HubFrame struct {
 
 func (x *HubFrame) Reset() {
 	*x = HubFrame{}
-	mi := &file_fbihub_proto_msgTypes[6]
+	mi := &file_fbihub_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -480,7 +580,7 @@ func (x *HubFrame) String() string {
 func (*HubFrame) ProtoMessage() {}
 
 func (x *HubFrame) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[6]
+	mi := &file_fbihub_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -493,7 +593,7 @@ func (x *HubFrame) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HubFrame.ProtoReflect.Descriptor instead.
 func (*HubFrame) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{6}
+	return file_fbihub_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *HubFrame) GetReplies() []*Reply {
@@ -540,6 +640,7 @@ type Request struct {
 	//	*Request_ListState
 	//	*Request_SetState
 	//	*Request_ListCommands
+	//	*Request_ListDestinations
 	Call          isRequest_Call `protobuf_oneof:"call"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -547,7 +648,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_fbihub_proto_msgTypes[7]
+	mi := &file_fbihub_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -559,7 +660,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[7]
+	mi := &file_fbihub_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -572,7 +673,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{7}
+	return file_fbihub_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Request) GetId() uint64 {
@@ -733,6 +834,15 @@ func (x *Request) GetListCommands() *ListCommands {
 	return nil
 }
 
+func (x *Request) GetListDestinations() *ListDestinations {
+	if x != nil {
+		if x, ok := x.Call.(*Request_ListDestinations); ok {
+			return x.ListDestinations
+		}
+	}
+	return nil
+}
+
 type isRequest_Call interface {
 	isRequest_Call()
 }
@@ -801,6 +911,10 @@ type Request_ListCommands struct {
 	ListCommands *ListCommands `protobuf:"bytes,17,opt,name=list_commands,json=listCommands,proto3,oneof"`
 }
 
+type Request_ListDestinations struct {
+	ListDestinations *ListDestinations `protobuf:"bytes,18,opt,name=list_destinations,json=listDestinations,proto3,oneof"`
+}
+
 func (*Request_Ready) isRequest_Call() {}
 
 func (*Request_Pong) isRequest_Call() {}
@@ -833,6 +947,8 @@ func (*Request_SetState) isRequest_Call() {}
 
 func (*Request_ListCommands) isRequest_Call() {}
 
+func (*Request_ListDestinations) isRequest_Call() {}
+
 // Reply answers one request: with an error, or with the fields that the
 // request's comment names.
 type Reply struct {
@@ -845,16 +961,17 @@ type Reply struct {
 	Commands   []*Command             `protobuf:"bytes,6,rep,name=commands,proto3" json:"commands,omitempty"`
 	Seq        uint64                 `protobuf:"varint,7,opt,name=seq,proto3" json:"seq,omitempty"`
 	// The seq of the newest event of the channel.
-	Head          uint64 `protobuf:"varint,8,opt,name=head,proto3" json:"head,omitempty"`
-	Duplicate     bool   `protobuf:"varint,9,opt,name=duplicate,proto3" json:"duplicate,omitempty"`
-	Gap           bool   `protobuf:"varint,10,opt,name=gap,proto3" json:"gap,omitempty"`
+	Head          uint64         `protobuf:"varint,8,opt,name=head,proto3" json:"head,omitempty"`
+	Duplicate     bool           `protobuf:"varint,9,opt,name=duplicate,proto3" json:"duplicate,omitempty"`
+	Gap           bool           `protobuf:"varint,10,opt,name=gap,proto3" json:"gap,omitempty"`
+	Destinations  []*Destination `protobuf:"bytes,11,rep,name=destinations,proto3" json:"destinations,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Reply) Reset() {
 	*x = Reply{}
-	mi := &file_fbihub_proto_msgTypes[8]
+	mi := &file_fbihub_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -866,7 +983,7 @@ func (x *Reply) String() string {
 func (*Reply) ProtoMessage() {}
 
 func (x *Reply) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[8]
+	mi := &file_fbihub_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -879,7 +996,7 @@ func (x *Reply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reply.ProtoReflect.Descriptor instead.
 func (*Reply) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{8}
+	return file_fbihub_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Reply) GetId() uint64 {
@@ -952,6 +1069,13 @@ func (x *Reply) GetGap() bool {
 	return false
 }
 
+func (x *Reply) GetDestinations() []*Destination {
+	if x != nil {
+		return x.Destinations
+	}
+	return nil
+}
+
 // Error says why a request was refused. Nothing of the request took effect,
 // except that in a cluster a write that ends in "unavailable" may have, whole.
 type Error struct {
@@ -966,7 +1090,7 @@ type Error struct {
 
 func (x *Error) Reset() {
 	*x = Error{}
-	mi := &file_fbihub_proto_msgTypes[9]
+	mi := &file_fbihub_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -978,7 +1102,7 @@ func (x *Error) String() string {
 func (*Error) ProtoMessage() {}
 
 func (x *Error) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[9]
+	mi := &file_fbihub_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -991,7 +1115,7 @@ func (x *Error) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Error.ProtoReflect.Descriptor instead.
 func (*Error) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{9}
+	return file_fbihub_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *Error) GetCode() string {
@@ -1018,7 +1142,7 @@ type Ready struct {
 
 func (x *Ready) Reset() {
 	*x = Ready{}
-	mi := &file_fbihub_proto_msgTypes[10]
+	mi := &file_fbihub_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1030,7 +1154,7 @@ func (x *Ready) String() string {
 func (*Ready) ProtoMessage() {}
 
 func (x *Ready) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[10]
+	mi := &file_fbihub_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1043,7 +1167,7 @@ func (x *Ready) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Ready.ProtoReflect.Descriptor instead.
 func (*Ready) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{10}
+	return file_fbihub_proto_rawDescGZIP(), []int{11}
 }
 
 // Pong answers a ping.
@@ -1055,7 +1179,7 @@ type Pong struct {
 
 func (x *Pong) Reset() {
 	*x = Pong{}
-	mi := &file_fbihub_proto_msgTypes[11]
+	mi := &file_fbihub_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1067,7 +1191,7 @@ func (x *Pong) String() string {
 func (*Pong) ProtoMessage() {}
 
 func (x *Pong) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[11]
+	mi := &file_fbihub_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1080,7 +1204,7 @@ func (x *Pong) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Pong.ProtoReflect.Descriptor instead.
 func (*Pong) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{11}
+	return file_fbihub_proto_rawDescGZIP(), []int{12}
 }
 
 // Health replaces what `fbihub status` says of the plugin. An unhealthy plugin
@@ -1095,7 +1219,7 @@ type Health struct {
 
 func (x *Health) Reset() {
 	*x = Health{}
-	mi := &file_fbihub_proto_msgTypes[12]
+	mi := &file_fbihub_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1107,7 +1231,7 @@ func (x *Health) String() string {
 func (*Health) ProtoMessage() {}
 
 func (x *Health) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[12]
+	mi := &file_fbihub_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1120,7 +1244,7 @@ func (x *Health) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Health.ProtoReflect.Descriptor instead.
 func (*Health) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{12}
+	return file_fbihub_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Health) GetHealthy() bool {
@@ -1161,7 +1285,7 @@ type Publish struct {
 
 func (x *Publish) Reset() {
 	*x = Publish{}
-	mi := &file_fbihub_proto_msgTypes[13]
+	mi := &file_fbihub_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1173,7 +1297,7 @@ func (x *Publish) String() string {
 func (*Publish) ProtoMessage() {}
 
 func (x *Publish) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[13]
+	mi := &file_fbihub_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1186,7 +1310,7 @@ func (x *Publish) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Publish.ProtoReflect.Descriptor instead.
 func (*Publish) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{13}
+	return file_fbihub_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Publish) GetTarget() string {
@@ -1235,7 +1359,7 @@ type Subscribe struct {
 
 func (x *Subscribe) Reset() {
 	*x = Subscribe{}
-	mi := &file_fbihub_proto_msgTypes[14]
+	mi := &file_fbihub_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1247,7 +1371,7 @@ func (x *Subscribe) String() string {
 func (*Subscribe) ProtoMessage() {}
 
 func (x *Subscribe) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[14]
+	mi := &file_fbihub_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1260,7 +1384,7 @@ func (x *Subscribe) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Subscribe.ProtoReflect.Descriptor instead.
 func (*Subscribe) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{14}
+	return file_fbihub_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Subscribe) GetChannels() []string {
@@ -1280,7 +1404,7 @@ type Unsubscribe struct {
 
 func (x *Unsubscribe) Reset() {
 	*x = Unsubscribe{}
-	mi := &file_fbihub_proto_msgTypes[15]
+	mi := &file_fbihub_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1292,7 +1416,7 @@ func (x *Unsubscribe) String() string {
 func (*Unsubscribe) ProtoMessage() {}
 
 func (x *Unsubscribe) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[15]
+	mi := &file_fbihub_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1305,7 +1429,7 @@ func (x *Unsubscribe) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Unsubscribe.ProtoReflect.Descriptor instead.
 func (*Unsubscribe) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{15}
+	return file_fbihub_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Unsubscribe) GetChannels() []string {
@@ -1329,7 +1453,7 @@ type Receive struct {
 
 func (x *Receive) Reset() {
 	*x = Receive{}
-	mi := &file_fbihub_proto_msgTypes[16]
+	mi := &file_fbihub_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1341,7 +1465,7 @@ func (x *Receive) String() string {
 func (*Receive) ProtoMessage() {}
 
 func (x *Receive) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[16]
+	mi := &file_fbihub_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1354,7 +1478,7 @@ func (x *Receive) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Receive.ProtoReflect.Descriptor instead.
 func (*Receive) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{16}
+	return file_fbihub_proto_rawDescGZIP(), []int{17}
 }
 
 // Event is one published payload.
@@ -1374,7 +1498,7 @@ type Event struct {
 
 func (x *Event) Reset() {
 	*x = Event{}
-	mi := &file_fbihub_proto_msgTypes[17]
+	mi := &file_fbihub_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1386,7 +1510,7 @@ func (x *Event) String() string {
 func (*Event) ProtoMessage() {}
 
 func (x *Event) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[17]
+	mi := &file_fbihub_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1399,7 +1523,7 @@ func (x *Event) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Event.ProtoReflect.Descriptor instead.
 func (*Event) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{17}
+	return file_fbihub_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Event) GetOrigin() string {
@@ -1449,7 +1573,7 @@ type Reject struct {
 
 func (x *Reject) Reset() {
 	*x = Reject{}
-	mi := &file_fbihub_proto_msgTypes[18]
+	mi := &file_fbihub_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1461,7 +1585,7 @@ func (x *Reject) String() string {
 func (*Reject) ProtoMessage() {}
 
 func (x *Reject) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[18]
+	mi := &file_fbihub_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1474,7 +1598,7 @@ func (x *Reject) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Reject.ProtoReflect.Descriptor instead.
 func (*Reject) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{18}
+	return file_fbihub_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Reject) GetEvent() *Event {
@@ -1502,7 +1626,7 @@ type Rejection struct {
 
 func (x *Rejection) Reset() {
 	*x = Rejection{}
-	mi := &file_fbihub_proto_msgTypes[19]
+	mi := &file_fbihub_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1514,7 +1638,7 @@ func (x *Rejection) String() string {
 func (*Rejection) ProtoMessage() {}
 
 func (x *Rejection) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[19]
+	mi := &file_fbihub_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1527,7 +1651,7 @@ func (x *Rejection) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Rejection.ProtoReflect.Descriptor instead.
 func (*Rejection) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{19}
+	return file_fbihub_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Rejection) GetOrigin() string {
@@ -1565,7 +1689,7 @@ type OpenCursor struct {
 
 func (x *OpenCursor) Reset() {
 	*x = OpenCursor{}
-	mi := &file_fbihub_proto_msgTypes[20]
+	mi := &file_fbihub_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1577,7 +1701,7 @@ func (x *OpenCursor) String() string {
 func (*OpenCursor) ProtoMessage() {}
 
 func (x *OpenCursor) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[20]
+	mi := &file_fbihub_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1590,7 +1714,7 @@ func (x *OpenCursor) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OpenCursor.ProtoReflect.Descriptor instead.
 func (*OpenCursor) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{20}
+	return file_fbihub_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *OpenCursor) GetChannel() string {
@@ -1634,7 +1758,7 @@ type Read struct {
 
 func (x *Read) Reset() {
 	*x = Read{}
-	mi := &file_fbihub_proto_msgTypes[21]
+	mi := &file_fbihub_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1646,7 +1770,7 @@ func (x *Read) String() string {
 func (*Read) ProtoMessage() {}
 
 func (x *Read) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[21]
+	mi := &file_fbihub_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1659,7 +1783,7 @@ func (x *Read) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Read.ProtoReflect.Descriptor instead.
 func (*Read) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{21}
+	return file_fbihub_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Read) GetChannel() string {
@@ -1704,7 +1828,7 @@ type Acknowledge struct {
 
 func (x *Acknowledge) Reset() {
 	*x = Acknowledge{}
-	mi := &file_fbihub_proto_msgTypes[22]
+	mi := &file_fbihub_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1716,7 +1840,7 @@ func (x *Acknowledge) String() string {
 func (*Acknowledge) ProtoMessage() {}
 
 func (x *Acknowledge) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[22]
+	mi := &file_fbihub_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1729,7 +1853,7 @@ func (x *Acknowledge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Acknowledge.ProtoReflect.Descriptor instead.
 func (*Acknowledge) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{22}
+	return file_fbihub_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Acknowledge) GetChannel() string {
@@ -1771,7 +1895,7 @@ type DeleteCursor struct {
 
 func (x *DeleteCursor) Reset() {
 	*x = DeleteCursor{}
-	mi := &file_fbihub_proto_msgTypes[23]
+	mi := &file_fbihub_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1783,7 +1907,7 @@ func (x *DeleteCursor) String() string {
 func (*DeleteCursor) ProtoMessage() {}
 
 func (x *DeleteCursor) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[23]
+	mi := &file_fbihub_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1796,7 +1920,7 @@ func (x *DeleteCursor) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteCursor.ProtoReflect.Descriptor instead.
 func (*DeleteCursor) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{23}
+	return file_fbihub_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *DeleteCursor) GetChannel() string {
@@ -1827,7 +1951,7 @@ type Entry struct {
 
 func (x *Entry) Reset() {
 	*x = Entry{}
-	mi := &file_fbihub_proto_msgTypes[24]
+	mi := &file_fbihub_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1839,7 +1963,7 @@ func (x *Entry) String() string {
 func (*Entry) ProtoMessage() {}
 
 func (x *Entry) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[24]
+	mi := &file_fbihub_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1852,7 +1976,7 @@ func (x *Entry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Entry.ProtoReflect.Descriptor instead.
 func (*Entry) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{24}
+	return file_fbihub_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Entry) GetKey() string {
@@ -1896,7 +2020,7 @@ type StateChange struct {
 
 func (x *StateChange) Reset() {
 	*x = StateChange{}
-	mi := &file_fbihub_proto_msgTypes[25]
+	mi := &file_fbihub_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1908,7 +2032,7 @@ func (x *StateChange) String() string {
 func (*StateChange) ProtoMessage() {}
 
 func (x *StateChange) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[25]
+	mi := &file_fbihub_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1921,7 +2045,7 @@ func (x *StateChange) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StateChange.ProtoReflect.Descriptor instead.
 func (*StateChange) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{25}
+	return file_fbihub_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *StateChange) GetKey() string {
@@ -2000,7 +2124,7 @@ type GetState struct {
 
 func (x *GetState) Reset() {
 	*x = GetState{}
-	mi := &file_fbihub_proto_msgTypes[26]
+	mi := &file_fbihub_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2012,7 +2136,7 @@ func (x *GetState) String() string {
 func (*GetState) ProtoMessage() {}
 
 func (x *GetState) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[26]
+	mi := &file_fbihub_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2025,7 +2149,7 @@ func (x *GetState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetState.ProtoReflect.Descriptor instead.
 func (*GetState) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{26}
+	return file_fbihub_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *GetState) GetKeys() []string {
@@ -2049,7 +2173,7 @@ type ListState struct {
 
 func (x *ListState) Reset() {
 	*x = ListState{}
-	mi := &file_fbihub_proto_msgTypes[27]
+	mi := &file_fbihub_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2061,7 +2185,7 @@ func (x *ListState) String() string {
 func (*ListState) ProtoMessage() {}
 
 func (x *ListState) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[27]
+	mi := &file_fbihub_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2074,7 +2198,7 @@ func (x *ListState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListState.ProtoReflect.Descriptor instead.
 func (*ListState) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{27}
+	return file_fbihub_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *ListState) GetPrefix() string {
@@ -2101,7 +2225,7 @@ type SetState struct {
 
 func (x *SetState) Reset() {
 	*x = SetState{}
-	mi := &file_fbihub_proto_msgTypes[28]
+	mi := &file_fbihub_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2113,7 +2237,7 @@ func (x *SetState) String() string {
 func (*SetState) ProtoMessage() {}
 
 func (x *SetState) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[28]
+	mi := &file_fbihub_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2126,7 +2250,7 @@ func (x *SetState) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SetState.ProtoReflect.Descriptor instead.
 func (*SetState) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{28}
+	return file_fbihub_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *SetState) GetChanges() []*StateChange {
@@ -2147,7 +2271,7 @@ type ListCommands struct {
 
 func (x *ListCommands) Reset() {
 	*x = ListCommands{}
-	mi := &file_fbihub_proto_msgTypes[29]
+	mi := &file_fbihub_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2159,7 +2283,7 @@ func (x *ListCommands) String() string {
 func (*ListCommands) ProtoMessage() {}
 
 func (x *ListCommands) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[29]
+	mi := &file_fbihub_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2172,7 +2296,48 @@ func (x *ListCommands) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListCommands.ProtoReflect.Descriptor instead.
 func (*ListCommands) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{29}
+	return file_fbihub_proto_rawDescGZIP(), []int{30}
+}
+
+// ListDestinations asks for the destinations that the hub's plugins declare.
+// The plugin must have the right to publish on #notices. It fails with
+// unavailable while a plugin that is starting has yet to declare its own.
+//
+// Reply: destinations.
+type ListDestinations struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListDestinations) Reset() {
+	*x = ListDestinations{}
+	mi := &file_fbihub_proto_msgTypes[31]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListDestinations) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListDestinations) ProtoMessage() {}
+
+func (x *ListDestinations) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[31]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListDestinations.ProtoReflect.Descriptor instead.
+func (*ListDestinations) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{31}
 }
 
 // HttpRequest is a request to one of the plugin's routes.
@@ -2199,7 +2364,7 @@ type HttpRequest struct {
 
 func (x *HttpRequest) Reset() {
 	*x = HttpRequest{}
-	mi := &file_fbihub_proto_msgTypes[30]
+	mi := &file_fbihub_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2211,7 +2376,7 @@ func (x *HttpRequest) String() string {
 func (*HttpRequest) ProtoMessage() {}
 
 func (x *HttpRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[30]
+	mi := &file_fbihub_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2224,7 +2389,7 @@ func (x *HttpRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HttpRequest.ProtoReflect.Descriptor instead.
 func (*HttpRequest) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{30}
+	return file_fbihub_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *HttpRequest) GetId() string {
@@ -2293,7 +2458,7 @@ type HttpResponse struct {
 
 func (x *HttpResponse) Reset() {
 	*x = HttpResponse{}
-	mi := &file_fbihub_proto_msgTypes[31]
+	mi := &file_fbihub_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2305,7 +2470,7 @@ func (x *HttpResponse) String() string {
 func (*HttpResponse) ProtoMessage() {}
 
 func (x *HttpResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[31]
+	mi := &file_fbihub_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2318,7 +2483,7 @@ func (x *HttpResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HttpResponse.ProtoReflect.Descriptor instead.
 func (*HttpResponse) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{31}
+	return file_fbihub_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *HttpResponse) GetStatus() uint32 {
@@ -2359,7 +2524,7 @@ type EnrichRequest struct {
 
 func (x *EnrichRequest) Reset() {
 	*x = EnrichRequest{}
-	mi := &file_fbihub_proto_msgTypes[32]
+	mi := &file_fbihub_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2371,7 +2536,7 @@ func (x *EnrichRequest) String() string {
 func (*EnrichRequest) ProtoMessage() {}
 
 func (x *EnrichRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[32]
+	mi := &file_fbihub_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2384,7 +2549,7 @@ func (x *EnrichRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnrichRequest.ProtoReflect.Descriptor instead.
 func (*EnrichRequest) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{32}
+	return file_fbihub_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *EnrichRequest) GetEvent() *Event {
@@ -2409,7 +2574,7 @@ type EnrichResponse struct {
 
 func (x *EnrichResponse) Reset() {
 	*x = EnrichResponse{}
-	mi := &file_fbihub_proto_msgTypes[33]
+	mi := &file_fbihub_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2421,7 +2586,7 @@ func (x *EnrichResponse) String() string {
 func (*EnrichResponse) ProtoMessage() {}
 
 func (x *EnrichResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[33]
+	mi := &file_fbihub_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2434,7 +2599,7 @@ func (x *EnrichResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnrichResponse.ProtoReflect.Descriptor instead.
 func (*EnrichResponse) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{33}
+	return file_fbihub_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *EnrichResponse) GetData() []byte {
@@ -2464,7 +2629,7 @@ const file_fbihub_proto_rawDesc = "" +
 	"hubVersion\x12\x1d\n" +
 	"\n" +
 	"public_url\x18\x05 \x01(\tR\tpublicUrl\x12\x1b\n" +
-	"\tcache_dir\x18\x06 \x01(\tR\bcacheDir\"\x93\x02\n" +
+	"\tcache_dir\x18\x06 \x01(\tR\bcacheDir\"\xa7\x03\n" +
 	"\x11ConfigureResponse\x125\n" +
 	"\bproblems\x18\x01 \x03(\v2\x19.fbihub.plugin.v1.ProblemR\bproblems\x12.\n" +
 	"\x05needs\x18\x02 \x01(\v2\x18.fbihub.plugin.v1.RightsR\x05needs\x125\n" +
@@ -2472,7 +2637,16 @@ const file_fbihub_proto_rawDesc = "" +
 	"\vserves_http\x18\x04 \x01(\bR\n" +
 	"servesHttp\x12#\n" +
 	"\rhttp_prefixes\x18\x05 \x03(\tR\fhttpPrefixes\x12\x1a\n" +
-	"\benriches\x18\x06 \x03(\tR\benriches\"5\n" +
+	"\benriches\x18\x06 \x03(\tR\benriches\x12A\n" +
+	"\fdestinations\x18\a \x03(\v2\x1d.fbihub.plugin.v1.DestinationR\fdestinations\x125\n" +
+	"\bwarnings\x18\t \x03(\v2\x19.fbihub.plugin.v1.ProblemR\bwarnings\x12\x18\n" +
+	"\alistens\x18\n" +
+	" \x01(\bR\alistens\"o\n" +
+	"\vDestination\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
+	"\aaddress\x18\x02 \x01(\tR\aaddress\x12\x1a\n" +
+	"\bforwards\x18\x03 \x01(\bR\bforwards\x12\x16\n" +
+	"\x06plugin\x18\x04 \x01(\tR\x06plugin\"5\n" +
 	"\aProblem\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\"@\n" +
@@ -2490,7 +2664,7 @@ const file_fbihub_proto_rawDesc = "" +
 	"\bHubFrame\x121\n" +
 	"\areplies\x18\x01 \x03(\v2\x17.fbihub.plugin.v1.ReplyR\areplies\x12\x12\n" +
 	"\x04ping\x18\x02 \x01(\bR\x04ping\x12\x12\n" +
-	"\x04stop\x18\x03 \x01(\bR\x04stop\"\xca\a\n" +
+	"\x04stop\x18\x03 \x01(\bR\x04stop\"\x9d\b\n" +
 	"\aRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12/\n" +
 	"\x05ready\x18\x02 \x01(\v2\x17.fbihub.plugin.v1.ReadyH\x00R\x05ready\x12,\n" +
@@ -2511,8 +2685,9 @@ const file_fbihub_proto_rawDesc = "" +
 	"\n" +
 	"list_state\x18\x0f \x01(\v2\x1b.fbihub.plugin.v1.ListStateH\x00R\tlistState\x129\n" +
 	"\tset_state\x18\x10 \x01(\v2\x1a.fbihub.plugin.v1.SetStateH\x00R\bsetState\x12E\n" +
-	"\rlist_commands\x18\x11 \x01(\v2\x1e.fbihub.plugin.v1.ListCommandsH\x00R\flistCommandsB\x06\n" +
-	"\x04call\"\xf4\x02\n" +
+	"\rlist_commands\x18\x11 \x01(\v2\x1e.fbihub.plugin.v1.ListCommandsH\x00R\flistCommands\x12Q\n" +
+	"\x11list_destinations\x18\x12 \x01(\v2\".fbihub.plugin.v1.ListDestinationsH\x00R\x10listDestinationsB\x06\n" +
+	"\x04call\"\xb7\x03\n" +
 	"\x05Reply\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12-\n" +
 	"\x05error\x18\x02 \x01(\v2\x17.fbihub.plugin.v1.ErrorR\x05error\x12/\n" +
@@ -2526,7 +2701,8 @@ const file_fbihub_proto_rawDesc = "" +
 	"\x04head\x18\b \x01(\x04R\x04head\x12\x1c\n" +
 	"\tduplicate\x18\t \x01(\bR\tduplicate\x12\x10\n" +
 	"\x03gap\x18\n" +
-	" \x01(\bR\x03gap\"5\n" +
+	" \x01(\bR\x03gap\x12A\n" +
+	"\fdestinations\x18\v \x03(\v2\x1d.fbihub.plugin.v1.DestinationR\fdestinations\"5\n" +
 	"\x05Error\x12\x12\n" +
 	"\x04code\x18\x01 \x01(\tR\x04code\x12\x18\n" +
 	"\amessage\x18\x02 \x01(\tR\amessage\"\a\n" +
@@ -2597,7 +2773,8 @@ const file_fbihub_proto_rawDesc = "" +
 	"\x05after\x18\x02 \x01(\tR\x05after\"C\n" +
 	"\bSetState\x127\n" +
 	"\achanges\x18\x01 \x03(\v2\x1d.fbihub.plugin.v1.StateChangeR\achanges\"\x0e\n" +
-	"\fListCommands\"\x9a\x02\n" +
+	"\fListCommands\"\x12\n" +
+	"\x10ListDestinations\"\x9a\x02\n" +
 	"\vHttpRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
 	"\x06method\x18\x02 \x01(\tR\x06method\x12\x12\n" +
@@ -2641,95 +2818,101 @@ func file_fbihub_proto_rawDescGZIP() []byte {
 	return file_fbihub_proto_rawDescData
 }
 
-var file_fbihub_proto_msgTypes = make([]protoimpl.MessageInfo, 36)
+var file_fbihub_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
 var file_fbihub_proto_goTypes = []any{
 	(*ConfigureRequest)(nil),  // 0: fbihub.plugin.v1.ConfigureRequest
 	(*ConfigureResponse)(nil), // 1: fbihub.plugin.v1.ConfigureResponse
-	(*Problem)(nil),           // 2: fbihub.plugin.v1.Problem
-	(*Rights)(nil),            // 3: fbihub.plugin.v1.Rights
-	(*Command)(nil),           // 4: fbihub.plugin.v1.Command
-	(*PluginFrame)(nil),       // 5: fbihub.plugin.v1.PluginFrame
-	(*HubFrame)(nil),          // 6: fbihub.plugin.v1.HubFrame
-	(*Request)(nil),           // 7: fbihub.plugin.v1.Request
-	(*Reply)(nil),             // 8: fbihub.plugin.v1.Reply
-	(*Error)(nil),             // 9: fbihub.plugin.v1.Error
-	(*Ready)(nil),             // 10: fbihub.plugin.v1.Ready
-	(*Pong)(nil),              // 11: fbihub.plugin.v1.Pong
-	(*Health)(nil),            // 12: fbihub.plugin.v1.Health
-	(*Publish)(nil),           // 13: fbihub.plugin.v1.Publish
-	(*Subscribe)(nil),         // 14: fbihub.plugin.v1.Subscribe
-	(*Unsubscribe)(nil),       // 15: fbihub.plugin.v1.Unsubscribe
-	(*Receive)(nil),           // 16: fbihub.plugin.v1.Receive
-	(*Event)(nil),             // 17: fbihub.plugin.v1.Event
-	(*Reject)(nil),            // 18: fbihub.plugin.v1.Reject
-	(*Rejection)(nil),         // 19: fbihub.plugin.v1.Rejection
-	(*OpenCursor)(nil),        // 20: fbihub.plugin.v1.OpenCursor
-	(*Read)(nil),              // 21: fbihub.plugin.v1.Read
-	(*Acknowledge)(nil),       // 22: fbihub.plugin.v1.Acknowledge
-	(*DeleteCursor)(nil),      // 23: fbihub.plugin.v1.DeleteCursor
-	(*Entry)(nil),             // 24: fbihub.plugin.v1.Entry
-	(*StateChange)(nil),       // 25: fbihub.plugin.v1.StateChange
-	(*GetState)(nil),          // 26: fbihub.plugin.v1.GetState
-	(*ListState)(nil),         // 27: fbihub.plugin.v1.ListState
-	(*SetState)(nil),          // 28: fbihub.plugin.v1.SetState
-	(*ListCommands)(nil),      // 29: fbihub.plugin.v1.ListCommands
-	(*HttpRequest)(nil),       // 30: fbihub.plugin.v1.HttpRequest
-	(*HttpResponse)(nil),      // 31: fbihub.plugin.v1.HttpResponse
-	(*EnrichRequest)(nil),     // 32: fbihub.plugin.v1.EnrichRequest
-	(*EnrichResponse)(nil),    // 33: fbihub.plugin.v1.EnrichResponse
-	nil,                       // 34: fbihub.plugin.v1.HttpRequest.HeadersEntry
-	nil,                       // 35: fbihub.plugin.v1.HttpResponse.HeadersEntry
+	(*Destination)(nil),       // 2: fbihub.plugin.v1.Destination
+	(*Problem)(nil),           // 3: fbihub.plugin.v1.Problem
+	(*Rights)(nil),            // 4: fbihub.plugin.v1.Rights
+	(*Command)(nil),           // 5: fbihub.plugin.v1.Command
+	(*PluginFrame)(nil),       // 6: fbihub.plugin.v1.PluginFrame
+	(*HubFrame)(nil),          // 7: fbihub.plugin.v1.HubFrame
+	(*Request)(nil),           // 8: fbihub.plugin.v1.Request
+	(*Reply)(nil),             // 9: fbihub.plugin.v1.Reply
+	(*Error)(nil),             // 10: fbihub.plugin.v1.Error
+	(*Ready)(nil),             // 11: fbihub.plugin.v1.Ready
+	(*Pong)(nil),              // 12: fbihub.plugin.v1.Pong
+	(*Health)(nil),            // 13: fbihub.plugin.v1.Health
+	(*Publish)(nil),           // 14: fbihub.plugin.v1.Publish
+	(*Subscribe)(nil),         // 15: fbihub.plugin.v1.Subscribe
+	(*Unsubscribe)(nil),       // 16: fbihub.plugin.v1.Unsubscribe
+	(*Receive)(nil),           // 17: fbihub.plugin.v1.Receive
+	(*Event)(nil),             // 18: fbihub.plugin.v1.Event
+	(*Reject)(nil),            // 19: fbihub.plugin.v1.Reject
+	(*Rejection)(nil),         // 20: fbihub.plugin.v1.Rejection
+	(*OpenCursor)(nil),        // 21: fbihub.plugin.v1.OpenCursor
+	(*Read)(nil),              // 22: fbihub.plugin.v1.Read
+	(*Acknowledge)(nil),       // 23: fbihub.plugin.v1.Acknowledge
+	(*DeleteCursor)(nil),      // 24: fbihub.plugin.v1.DeleteCursor
+	(*Entry)(nil),             // 25: fbihub.plugin.v1.Entry
+	(*StateChange)(nil),       // 26: fbihub.plugin.v1.StateChange
+	(*GetState)(nil),          // 27: fbihub.plugin.v1.GetState
+	(*ListState)(nil),         // 28: fbihub.plugin.v1.ListState
+	(*SetState)(nil),          // 29: fbihub.plugin.v1.SetState
+	(*ListCommands)(nil),      // 30: fbihub.plugin.v1.ListCommands
+	(*ListDestinations)(nil),  // 31: fbihub.plugin.v1.ListDestinations
+	(*HttpRequest)(nil),       // 32: fbihub.plugin.v1.HttpRequest
+	(*HttpResponse)(nil),      // 33: fbihub.plugin.v1.HttpResponse
+	(*EnrichRequest)(nil),     // 34: fbihub.plugin.v1.EnrichRequest
+	(*EnrichResponse)(nil),    // 35: fbihub.plugin.v1.EnrichResponse
+	nil,                       // 36: fbihub.plugin.v1.HttpRequest.HeadersEntry
+	nil,                       // 37: fbihub.plugin.v1.HttpResponse.HeadersEntry
 }
 var file_fbihub_proto_depIdxs = []int32{
-	2,  // 0: fbihub.plugin.v1.ConfigureResponse.problems:type_name -> fbihub.plugin.v1.Problem
-	3,  // 1: fbihub.plugin.v1.ConfigureResponse.needs:type_name -> fbihub.plugin.v1.Rights
-	4,  // 2: fbihub.plugin.v1.ConfigureResponse.commands:type_name -> fbihub.plugin.v1.Command
-	7,  // 3: fbihub.plugin.v1.PluginFrame.requests:type_name -> fbihub.plugin.v1.Request
-	8,  // 4: fbihub.plugin.v1.HubFrame.replies:type_name -> fbihub.plugin.v1.Reply
-	10, // 5: fbihub.plugin.v1.Request.ready:type_name -> fbihub.plugin.v1.Ready
-	11, // 6: fbihub.plugin.v1.Request.pong:type_name -> fbihub.plugin.v1.Pong
-	12, // 7: fbihub.plugin.v1.Request.health:type_name -> fbihub.plugin.v1.Health
-	13, // 8: fbihub.plugin.v1.Request.publish:type_name -> fbihub.plugin.v1.Publish
-	14, // 9: fbihub.plugin.v1.Request.subscribe:type_name -> fbihub.plugin.v1.Subscribe
-	15, // 10: fbihub.plugin.v1.Request.unsubscribe:type_name -> fbihub.plugin.v1.Unsubscribe
-	16, // 11: fbihub.plugin.v1.Request.receive:type_name -> fbihub.plugin.v1.Receive
-	18, // 12: fbihub.plugin.v1.Request.reject:type_name -> fbihub.plugin.v1.Reject
-	20, // 13: fbihub.plugin.v1.Request.open_cursor:type_name -> fbihub.plugin.v1.OpenCursor
-	21, // 14: fbihub.plugin.v1.Request.read:type_name -> fbihub.plugin.v1.Read
-	22, // 15: fbihub.plugin.v1.Request.acknowledge:type_name -> fbihub.plugin.v1.Acknowledge
-	23, // 16: fbihub.plugin.v1.Request.delete_cursor:type_name -> fbihub.plugin.v1.DeleteCursor
-	26, // 17: fbihub.plugin.v1.Request.get_state:type_name -> fbihub.plugin.v1.GetState
-	27, // 18: fbihub.plugin.v1.Request.list_state:type_name -> fbihub.plugin.v1.ListState
-	28, // 19: fbihub.plugin.v1.Request.set_state:type_name -> fbihub.plugin.v1.SetState
-	29, // 20: fbihub.plugin.v1.Request.list_commands:type_name -> fbihub.plugin.v1.ListCommands
-	9,  // 21: fbihub.plugin.v1.Reply.error:type_name -> fbihub.plugin.v1.Error
-	17, // 22: fbihub.plugin.v1.Reply.events:type_name -> fbihub.plugin.v1.Event
-	19, // 23: fbihub.plugin.v1.Reply.rejections:type_name -> fbihub.plugin.v1.Rejection
-	24, // 24: fbihub.plugin.v1.Reply.entries:type_name -> fbihub.plugin.v1.Entry
-	4,  // 25: fbihub.plugin.v1.Reply.commands:type_name -> fbihub.plugin.v1.Command
-	25, // 26: fbihub.plugin.v1.Publish.state:type_name -> fbihub.plugin.v1.StateChange
-	17, // 27: fbihub.plugin.v1.Reject.event:type_name -> fbihub.plugin.v1.Event
-	9,  // 28: fbihub.plugin.v1.Reject.error:type_name -> fbihub.plugin.v1.Error
-	9,  // 29: fbihub.plugin.v1.Rejection.error:type_name -> fbihub.plugin.v1.Error
-	25, // 30: fbihub.plugin.v1.Acknowledge.state:type_name -> fbihub.plugin.v1.StateChange
-	25, // 31: fbihub.plugin.v1.SetState.changes:type_name -> fbihub.plugin.v1.StateChange
-	34, // 32: fbihub.plugin.v1.HttpRequest.headers:type_name -> fbihub.plugin.v1.HttpRequest.HeadersEntry
-	35, // 33: fbihub.plugin.v1.HttpResponse.headers:type_name -> fbihub.plugin.v1.HttpResponse.HeadersEntry
-	17, // 34: fbihub.plugin.v1.EnrichRequest.event:type_name -> fbihub.plugin.v1.Event
-	25, // 35: fbihub.plugin.v1.EnrichResponse.state:type_name -> fbihub.plugin.v1.StateChange
-	0,  // 36: fbihub.plugin.v1.Plugin.Configure:input_type -> fbihub.plugin.v1.ConfigureRequest
-	6,  // 37: fbihub.plugin.v1.Plugin.Run:input_type -> fbihub.plugin.v1.HubFrame
-	30, // 38: fbihub.plugin.v1.Plugin.HandleHttp:input_type -> fbihub.plugin.v1.HttpRequest
-	32, // 39: fbihub.plugin.v1.Plugin.Enrich:input_type -> fbihub.plugin.v1.EnrichRequest
-	1,  // 40: fbihub.plugin.v1.Plugin.Configure:output_type -> fbihub.plugin.v1.ConfigureResponse
-	5,  // 41: fbihub.plugin.v1.Plugin.Run:output_type -> fbihub.plugin.v1.PluginFrame
-	31, // 42: fbihub.plugin.v1.Plugin.HandleHttp:output_type -> fbihub.plugin.v1.HttpResponse
-	33, // 43: fbihub.plugin.v1.Plugin.Enrich:output_type -> fbihub.plugin.v1.EnrichResponse
-	40, // [40:44] is the sub-list for method output_type
-	36, // [36:40] is the sub-list for method input_type
-	36, // [36:36] is the sub-list for extension type_name
-	36, // [36:36] is the sub-list for extension extendee
-	0,  // [0:36] is the sub-list for field type_name
+	3,  // 0: fbihub.plugin.v1.ConfigureResponse.problems:type_name -> fbihub.plugin.v1.Problem
+	4,  // 1: fbihub.plugin.v1.ConfigureResponse.needs:type_name -> fbihub.plugin.v1.Rights
+	5,  // 2: fbihub.plugin.v1.ConfigureResponse.commands:type_name -> fbihub.plugin.v1.Command
+	2,  // 3: fbihub.plugin.v1.ConfigureResponse.destinations:type_name -> fbihub.plugin.v1.Destination
+	3,  // 4: fbihub.plugin.v1.ConfigureResponse.warnings:type_name -> fbihub.plugin.v1.Problem
+	8,  // 5: fbihub.plugin.v1.PluginFrame.requests:type_name -> fbihub.plugin.v1.Request
+	9,  // 6: fbihub.plugin.v1.HubFrame.replies:type_name -> fbihub.plugin.v1.Reply
+	11, // 7: fbihub.plugin.v1.Request.ready:type_name -> fbihub.plugin.v1.Ready
+	12, // 8: fbihub.plugin.v1.Request.pong:type_name -> fbihub.plugin.v1.Pong
+	13, // 9: fbihub.plugin.v1.Request.health:type_name -> fbihub.plugin.v1.Health
+	14, // 10: fbihub.plugin.v1.Request.publish:type_name -> fbihub.plugin.v1.Publish
+	15, // 11: fbihub.plugin.v1.Request.subscribe:type_name -> fbihub.plugin.v1.Subscribe
+	16, // 12: fbihub.plugin.v1.Request.unsubscribe:type_name -> fbihub.plugin.v1.Unsubscribe
+	17, // 13: fbihub.plugin.v1.Request.receive:type_name -> fbihub.plugin.v1.Receive
+	19, // 14: fbihub.plugin.v1.Request.reject:type_name -> fbihub.plugin.v1.Reject
+	21, // 15: fbihub.plugin.v1.Request.open_cursor:type_name -> fbihub.plugin.v1.OpenCursor
+	22, // 16: fbihub.plugin.v1.Request.read:type_name -> fbihub.plugin.v1.Read
+	23, // 17: fbihub.plugin.v1.Request.acknowledge:type_name -> fbihub.plugin.v1.Acknowledge
+	24, // 18: fbihub.plugin.v1.Request.delete_cursor:type_name -> fbihub.plugin.v1.DeleteCursor
+	27, // 19: fbihub.plugin.v1.Request.get_state:type_name -> fbihub.plugin.v1.GetState
+	28, // 20: fbihub.plugin.v1.Request.list_state:type_name -> fbihub.plugin.v1.ListState
+	29, // 21: fbihub.plugin.v1.Request.set_state:type_name -> fbihub.plugin.v1.SetState
+	30, // 22: fbihub.plugin.v1.Request.list_commands:type_name -> fbihub.plugin.v1.ListCommands
+	31, // 23: fbihub.plugin.v1.Request.list_destinations:type_name -> fbihub.plugin.v1.ListDestinations
+	10, // 24: fbihub.plugin.v1.Reply.error:type_name -> fbihub.plugin.v1.Error
+	18, // 25: fbihub.plugin.v1.Reply.events:type_name -> fbihub.plugin.v1.Event
+	20, // 26: fbihub.plugin.v1.Reply.rejections:type_name -> fbihub.plugin.v1.Rejection
+	25, // 27: fbihub.plugin.v1.Reply.entries:type_name -> fbihub.plugin.v1.Entry
+	5,  // 28: fbihub.plugin.v1.Reply.commands:type_name -> fbihub.plugin.v1.Command
+	2,  // 29: fbihub.plugin.v1.Reply.destinations:type_name -> fbihub.plugin.v1.Destination
+	26, // 30: fbihub.plugin.v1.Publish.state:type_name -> fbihub.plugin.v1.StateChange
+	18, // 31: fbihub.plugin.v1.Reject.event:type_name -> fbihub.plugin.v1.Event
+	10, // 32: fbihub.plugin.v1.Reject.error:type_name -> fbihub.plugin.v1.Error
+	10, // 33: fbihub.plugin.v1.Rejection.error:type_name -> fbihub.plugin.v1.Error
+	26, // 34: fbihub.plugin.v1.Acknowledge.state:type_name -> fbihub.plugin.v1.StateChange
+	26, // 35: fbihub.plugin.v1.SetState.changes:type_name -> fbihub.plugin.v1.StateChange
+	36, // 36: fbihub.plugin.v1.HttpRequest.headers:type_name -> fbihub.plugin.v1.HttpRequest.HeadersEntry
+	37, // 37: fbihub.plugin.v1.HttpResponse.headers:type_name -> fbihub.plugin.v1.HttpResponse.HeadersEntry
+	18, // 38: fbihub.plugin.v1.EnrichRequest.event:type_name -> fbihub.plugin.v1.Event
+	26, // 39: fbihub.plugin.v1.EnrichResponse.state:type_name -> fbihub.plugin.v1.StateChange
+	0,  // 40: fbihub.plugin.v1.Plugin.Configure:input_type -> fbihub.plugin.v1.ConfigureRequest
+	7,  // 41: fbihub.plugin.v1.Plugin.Run:input_type -> fbihub.plugin.v1.HubFrame
+	32, // 42: fbihub.plugin.v1.Plugin.HandleHttp:input_type -> fbihub.plugin.v1.HttpRequest
+	34, // 43: fbihub.plugin.v1.Plugin.Enrich:input_type -> fbihub.plugin.v1.EnrichRequest
+	1,  // 44: fbihub.plugin.v1.Plugin.Configure:output_type -> fbihub.plugin.v1.ConfigureResponse
+	6,  // 45: fbihub.plugin.v1.Plugin.Run:output_type -> fbihub.plugin.v1.PluginFrame
+	33, // 46: fbihub.plugin.v1.Plugin.HandleHttp:output_type -> fbihub.plugin.v1.HttpResponse
+	35, // 47: fbihub.plugin.v1.Plugin.Enrich:output_type -> fbihub.plugin.v1.EnrichResponse
+	44, // [44:48] is the sub-list for method output_type
+	40, // [40:44] is the sub-list for method input_type
+	40, // [40:40] is the sub-list for extension type_name
+	40, // [40:40] is the sub-list for extension extendee
+	0,  // [0:40] is the sub-list for field type_name
 }
 
 func init() { file_fbihub_proto_init() }
@@ -2737,7 +2920,7 @@ func file_fbihub_proto_init() {
 	if File_fbihub_proto != nil {
 		return
 	}
-	file_fbihub_proto_msgTypes[7].OneofWrappers = []any{
+	file_fbihub_proto_msgTypes[8].OneofWrappers = []any{
 		(*Request_Ready)(nil),
 		(*Request_Pong)(nil),
 		(*Request_Health)(nil),
@@ -2754,8 +2937,9 @@ func file_fbihub_proto_init() {
 		(*Request_ListState)(nil),
 		(*Request_SetState)(nil),
 		(*Request_ListCommands)(nil),
+		(*Request_ListDestinations)(nil),
 	}
-	file_fbihub_proto_msgTypes[25].OneofWrappers = []any{
+	file_fbihub_proto_msgTypes[26].OneofWrappers = []any{
 		(*StateChange_IfVersion)(nil),
 		(*StateChange_IfAbsentOrSame)(nil),
 	}
@@ -2765,7 +2949,7 @@ func file_fbihub_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fbihub_proto_rawDesc), len(file_fbihub_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   36,
+			NumMessages:   38,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

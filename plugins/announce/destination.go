@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"strings"
 	"sync"
 	"time"
 )
@@ -122,6 +123,10 @@ func (destination *destination) muted(at time.Time) bool {
 	return destination.bot.change(destination.Name).mutes(at)
 }
 
+// isCalled also takes "host:port/#channel", which tells an IRC channel from its namesakes.
 func (destination *destination) isCalled(name string) bool {
+	if address, channel, found := strings.Cut(name, "/"); found && destination.bot.isIRC() && strings.EqualFold(address, destination.bot.Address) {
+		name = channel
+	}
 	return destination.bot.same(destination.Name, name)
 }

@@ -21,7 +21,7 @@ type plugin struct {
 func (plugin *plugin) Configure(config plugins.Config) (manifest plugins.Manifest, err error) {
 	plugin.name = config.Name
 	plugin.networks, err = plugin.configure(config)
-	manifest = plugins.Manifest{Subscribe: plugin.sources()}
+	manifest = plugins.Manifest{Subscribe: plugin.sources(), Destinations: plugin.destinations()}
 	if slices.ContainsFunc(plugin.networks, Network.isIRC) {
 		manifest.Subscribe, manifest.Publish = append(manifest.Subscribe, payload.IRC), []string{payload.IRC}
 	}
@@ -29,6 +29,19 @@ func (plugin *plugin) Configure(config plugins.Config) (manifest plugins.Manifes
 		manifest.Publish = append(manifest.Publish, payload.Commands)
 	}
 	return manifest, check(plugin.networks, err)
+}
+
+func (plugin *plugin) destinations() (all []plugins.Destination) {
+	for _, network := range plugin.networks {
+		for _, channel := range network.Channels {
+			destination := plugins.Destination{Name: channel.Name, Forwards: channel.Forward != nil}
+			if network.isIRC() {
+				destination.Address = network.Address
+			}
+			all = append(all, destination)
+		}
+	}
+	return all
 }
 
 func (network Network) isIRC() bool { return network.Server > 0 }

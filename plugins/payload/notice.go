@@ -20,6 +20,7 @@ type Notice struct {
 	Owner    string  `json:"owner,omitempty"`
 	Project  string  `json:"project,omitempty"`
 	// To names the only destinations that hear it. Their filters still apply.
+	// "host:port/#channel" names an IRC channel on that server alone.
 	To []string `json:"to,omitempty"`
 	// Formatted is the message as its sender laid it out for IRC, with its
 	// colours. Chats say it in place of the source and the message.

@@ -47,7 +47,7 @@ func (plugin *plugin) needsLease(manifest *pb.ConfigureResponse) bool {
 	if runOn := plugin.spec.Process.RunOn; plugin.supervisor.leases == nil || runOn != "" {
 		return plugin.supervisor.leases != nil && runOn == config.RunOnOne
 	}
-	return !manifest.ServesHttp && len(manifest.Enriches) == 0
+	return !manifest.ServesHttp && !manifest.Listens && len(manifest.Enriches) == 0
 }
 
 // standBy reports whether the lease came before the context ended.

@@ -66,6 +66,9 @@ type plugin struct {
 	status   Status
 	manifest *pb.ConfigureResponse // the latest, so that routes outlive a process
 	session  *session              // nil unless it is running
+
+	// Also guarded. They are its predecessor's until it has a manifest, so that a failed start loses no notice.
+	destinations []*pb.Destination
 }
 
 // launch starts a plugin once its predecessor, if it has one, has given up the name.
@@ -79,6 +82,9 @@ func (supervisor *Supervisor) launch(spec Spec, heads router.Mark, predecessor *
 		supervisor: supervisor, spec: spec, log: slog.New(tailHandler{slog.With("plugin", spec.Name).Handler(), tail}), tail: tail, heads: heads,
 		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}),
 		status: Status{Name: spec.Name, Use: spec.Use, State: Starting},
+	}
+	if predecessor != nil {
+		plugin.destinations = predecessor.destinations
 	}
 	go func() {
 		defer close(plugin.gone)
@@ -174,6 +180,7 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 	}
 	plugin.supervisor.update(func() {
 		plugin.manifest, plugin.status.PID, plugin.status.Healthy = process.manifest, process.runner.pid(), true
+		plugin.destinations = plugin.spec.destinations(process.manifest)
 	})
 	if held := plugin.lease.held; plugin.needsLease(process.manifest) && (held == nil || held.Err() != nil) {
 		return readyAt, errNoLease

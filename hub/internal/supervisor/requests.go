@@ -35,6 +35,8 @@ func (session *session) handle(request *pb.Request) error {
 		return session.commit(id, call.SetState.Changes)
 	case *pb.Request_ListCommands:
 		session.outbox.sendLarge(session.ctx, &pb.Reply{Id: id, Commands: session.plugin.supervisor.commands()})
+	case *pb.Request_ListDestinations:
+		return session.listDestinations(id)
 	default:
 		session.finish(id, session.perform(request))
 	}

@@ -97,10 +97,14 @@ func (spec Spec) rights(manifest *pb.ConfigureResponse) router.Rights {
 	}
 }
 
-// problems puts the plugin's refusals under its table.
 func (spec Spec) problems(manifest *pb.ConfigureResponse) []settings.Problem {
+	return spec.underTable(manifest.Problems)
+}
+
+// underTable gives the keys that a plugin names their whole path.
+func (spec Spec) underTable(reported []*pb.Problem) []settings.Problem {
 	var problems []settings.Problem
-	for _, problem := range manifest.Problems {
+	for _, problem := range reported {
 		key := strings.TrimSuffix(spec.key()+"."+printable(problem.Key), ".")
 		problems = append(problems, settings.Problem{Key: key, Message: printable(problem.Message)})
 	}

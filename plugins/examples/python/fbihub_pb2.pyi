@@ -46,20 +46,26 @@ class ConfigureRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., settings: _Optional[bytes] = ..., hub_name: _Optional[str] = ..., hub_version: _Optional[str] = ..., public_url: _Optional[str] = ..., cache_dir: _Optional[str] = ...) -> None: ...
 
 class ConfigureResponse(_message.Message):
-    __slots__ = ["commands", "enriches", "http_prefixes", "needs", "problems", "serves_http"]
+    __slots__ = ["commands", "destinations", "enriches", "http_prefixes", "listens", "needs", "problems", "serves_http", "warnings"]
     COMMANDS_FIELD_NUMBER: _ClassVar[int]
+    DESTINATIONS_FIELD_NUMBER: _ClassVar[int]
     ENRICHES_FIELD_NUMBER: _ClassVar[int]
     HTTP_PREFIXES_FIELD_NUMBER: _ClassVar[int]
+    LISTENS_FIELD_NUMBER: _ClassVar[int]
     NEEDS_FIELD_NUMBER: _ClassVar[int]
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     SERVES_HTTP_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     commands: _containers.RepeatedCompositeFieldContainer[Command]
+    destinations: _containers.RepeatedCompositeFieldContainer[Destination]
     enriches: _containers.RepeatedScalarFieldContainer[str]
     http_prefixes: _containers.RepeatedScalarFieldContainer[str]
+    listens: bool
     needs: Rights
     problems: _containers.RepeatedCompositeFieldContainer[Problem]
     serves_http: bool
-    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., needs: _Optional[_Union[Rights, _Mapping]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., serves_http: bool = ..., http_prefixes: _Optional[_Iterable[str]] = ..., enriches: _Optional[_Iterable[str]] = ...) -> None: ...
+    warnings: _containers.RepeatedCompositeFieldContainer[Problem]
+    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., needs: _Optional[_Union[Rights, _Mapping]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., serves_http: bool = ..., http_prefixes: _Optional[_Iterable[str]] = ..., enriches: _Optional[_Iterable[str]] = ..., destinations: _Optional[_Iterable[_Union[Destination, _Mapping]]] = ..., warnings: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., listens: bool = ...) -> None: ...
 
 class DeleteCursor(_message.Message):
     __slots__ = ["channel", "name"]
@@ -68,6 +74,18 @@ class DeleteCursor(_message.Message):
     channel: str
     name: str
     def __init__(self, channel: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
+
+class Destination(_message.Message):
+    __slots__ = ["address", "forwards", "name", "plugin"]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    FORWARDS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    PLUGIN_FIELD_NUMBER: _ClassVar[int]
+    address: str
+    forwards: bool
+    name: str
+    plugin: str
+    def __init__(self, name: _Optional[str] = ..., address: _Optional[str] = ..., forwards: bool = ..., plugin: _Optional[str] = ...) -> None: ...
 
 class EnrichRequest(_message.Message):
     __slots__ = ["event"]
@@ -187,6 +205,10 @@ class ListCommands(_message.Message):
     __slots__ = []
     def __init__(self) -> None: ...
 
+class ListDestinations(_message.Message):
+    __slots__ = []
+    def __init__(self) -> None: ...
+
 class ListState(_message.Message):
     __slots__ = ["after", "prefix"]
     AFTER_FIELD_NUMBER: _ClassVar[int]
@@ -274,8 +296,9 @@ class Rejection(_message.Message):
     def __init__(self, origin: _Optional[str] = ..., error: _Optional[_Union[Error, _Mapping]] = ...) -> None: ...
 
 class Reply(_message.Message):
-    __slots__ = ["commands", "duplicate", "entries", "error", "events", "gap", "head", "id", "rejections", "seq"]
+    __slots__ = ["commands", "destinations", "duplicate", "entries", "error", "events", "gap", "head", "id", "rejections", "seq"]
     COMMANDS_FIELD_NUMBER: _ClassVar[int]
+    DESTINATIONS_FIELD_NUMBER: _ClassVar[int]
     DUPLICATE_FIELD_NUMBER: _ClassVar[int]
     ENTRIES_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
@@ -286,6 +309,7 @@ class Reply(_message.Message):
     REJECTIONS_FIELD_NUMBER: _ClassVar[int]
     SEQ_FIELD_NUMBER: _ClassVar[int]
     commands: _containers.RepeatedCompositeFieldContainer[Command]
+    destinations: _containers.RepeatedCompositeFieldContainer[Destination]
     duplicate: bool
     entries: _containers.RepeatedCompositeFieldContainer[Entry]
     error: Error
@@ -295,16 +319,17 @@ class Reply(_message.Message):
     id: int
     rejections: _containers.RepeatedCompositeFieldContainer[Rejection]
     seq: int
-    def __init__(self, id: _Optional[int] = ..., error: _Optional[_Union[Error, _Mapping]] = ..., events: _Optional[_Iterable[_Union[Event, _Mapping]]] = ..., rejections: _Optional[_Iterable[_Union[Rejection, _Mapping]]] = ..., entries: _Optional[_Iterable[_Union[Entry, _Mapping]]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., seq: _Optional[int] = ..., head: _Optional[int] = ..., duplicate: bool = ..., gap: bool = ...) -> None: ...
+    def __init__(self, id: _Optional[int] = ..., error: _Optional[_Union[Error, _Mapping]] = ..., events: _Optional[_Iterable[_Union[Event, _Mapping]]] = ..., rejections: _Optional[_Iterable[_Union[Rejection, _Mapping]]] = ..., entries: _Optional[_Iterable[_Union[Entry, _Mapping]]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., seq: _Optional[int] = ..., head: _Optional[int] = ..., duplicate: bool = ..., gap: bool = ..., destinations: _Optional[_Iterable[_Union[Destination, _Mapping]]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["acknowledge", "delete_cursor", "get_state", "health", "id", "list_commands", "list_state", "open_cursor", "pong", "publish", "read", "ready", "receive", "reject", "set_state", "subscribe", "unsubscribe"]
+    __slots__ = ["acknowledge", "delete_cursor", "get_state", "health", "id", "list_commands", "list_destinations", "list_state", "open_cursor", "pong", "publish", "read", "ready", "receive", "reject", "set_state", "subscribe", "unsubscribe"]
     ACKNOWLEDGE_FIELD_NUMBER: _ClassVar[int]
     DELETE_CURSOR_FIELD_NUMBER: _ClassVar[int]
     GET_STATE_FIELD_NUMBER: _ClassVar[int]
     HEALTH_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     LIST_COMMANDS_FIELD_NUMBER: _ClassVar[int]
+    LIST_DESTINATIONS_FIELD_NUMBER: _ClassVar[int]
     LIST_STATE_FIELD_NUMBER: _ClassVar[int]
     OPEN_CURSOR_FIELD_NUMBER: _ClassVar[int]
     PONG_FIELD_NUMBER: _ClassVar[int]
@@ -322,6 +347,7 @@ class Request(_message.Message):
     health: Health
     id: int
     list_commands: ListCommands
+    list_destinations: ListDestinations
     list_state: ListState
     open_cursor: OpenCursor
     pong: Pong
@@ -333,7 +359,7 @@ class Request(_message.Message):
     set_state: SetState
     subscribe: Subscribe
     unsubscribe: Unsubscribe
-    def __init__(self, id: _Optional[int] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., pong: _Optional[_Union[Pong, _Mapping]] = ..., health: _Optional[_Union[Health, _Mapping]] = ..., publish: _Optional[_Union[Publish, _Mapping]] = ..., subscribe: _Optional[_Union[Subscribe, _Mapping]] = ..., unsubscribe: _Optional[_Union[Unsubscribe, _Mapping]] = ..., receive: _Optional[_Union[Receive, _Mapping]] = ..., reject: _Optional[_Union[Reject, _Mapping]] = ..., open_cursor: _Optional[_Union[OpenCursor, _Mapping]] = ..., read: _Optional[_Union[Read, _Mapping]] = ..., acknowledge: _Optional[_Union[Acknowledge, _Mapping]] = ..., delete_cursor: _Optional[_Union[DeleteCursor, _Mapping]] = ..., get_state: _Optional[_Union[GetState, _Mapping]] = ..., list_state: _Optional[_Union[ListState, _Mapping]] = ..., set_state: _Optional[_Union[SetState, _Mapping]] = ..., list_commands: _Optional[_Union[ListCommands, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[int] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., pong: _Optional[_Union[Pong, _Mapping]] = ..., health: _Optional[_Union[Health, _Mapping]] = ..., publish: _Optional[_Union[Publish, _Mapping]] = ..., subscribe: _Optional[_Union[Subscribe, _Mapping]] = ..., unsubscribe: _Optional[_Union[Unsubscribe, _Mapping]] = ..., receive: _Optional[_Union[Receive, _Mapping]] = ..., reject: _Optional[_Union[Reject, _Mapping]] = ..., open_cursor: _Optional[_Union[OpenCursor, _Mapping]] = ..., read: _Optional[_Union[Read, _Mapping]] = ..., acknowledge: _Optional[_Union[Acknowledge, _Mapping]] = ..., delete_cursor: _Optional[_Union[DeleteCursor, _Mapping]] = ..., get_state: _Optional[_Union[GetState, _Mapping]] = ..., list_state: _Optional[_Union[ListState, _Mapping]] = ..., set_state: _Optional[_Union[SetState, _Mapping]] = ..., list_commands: _Optional[_Union[ListCommands, _Mapping]] = ..., list_destinations: _Optional[_Union[ListDestinations, _Mapping]] = ...) -> None: ...
 
 class Rights(_message.Message):
     __slots__ = ["publish", "subscribe"]
