@@ -7,6 +7,7 @@ FUZZ = go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 
 fuzz:
 	$(FUZZ) -fuzz '^FuzzMessage$$' ./components/irc/internal/client
+	$(FUZZ) -fuzz '^FuzzRequests$$' ./components/irker
 	$(FUZZ) -fuzz '^FuzzHeader$$' ./components/mailinglist/internal/header
 	$(FUZZ) -fuzz '^FuzzTextIsClean$$' ./components/mailinglist/internal/header
 	$(FUZZ) -fuzz '^FuzzPayload$$' ./components/webhook

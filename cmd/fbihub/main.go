@@ -6,6 +6,7 @@ import (
 	"github.com/fbihub/fbihub/components/discord"
 	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
+	"github.com/fbihub/fbihub/components/irker"
 	"github.com/fbihub/fbihub/components/mailinglist"
 	"github.com/fbihub/fbihub/components/matrix"
 	"github.com/fbihub/fbihub/components/script"
@@ -23,6 +24,7 @@ func main() {
 		"discord":     discord.New,
 		"gitpoll":     gitpoll.New,
 		"irc":         irc.New,
+		"irker":       irker.New,
 		"mailinglist": mailinglist.New,
 		"matrix":      matrix.New,
 		"script":      script.New,

@@ -134,7 +134,7 @@ func (config *Config) clusterWarnings() (warnings []error) {
 			"with 1 copy of the data, the loss of one NATS server stops every kept channel; set replicas = 3")))
 	}
 	for _, text := range cluster.NATS {
-		if server, err := url.Parse(text); err == nil && !cluster.IsSecure() && !isLoopback(server.Hostname()+":0") && !isLoopback(server.Host) {
+		if server, err := url.Parse(text); err == nil && !cluster.IsSecure() && !settings.IsLoopback(server.Hostname()+":0") && !settings.IsLoopback(server.Host) {
 			return append(warnings, config.Explain(settings.Problemf("cluster.nats",
 				"traffic to %s crosses the network in plain text, unless the server asks for TLS; use a tls:// URL", server.Host)))
 		}

@@ -1,8 +1,6 @@
 package config
 
 import (
-	"net"
-	"net/netip"
 	"strings"
 
 	"github.com/fbihub/fbihub/internal/settings"
@@ -13,7 +11,7 @@ func (config *Config) Warnings() []error {
 	warnings := append(config.commentedChannels(), config.clusterWarnings()...)
 	var exposed []string
 	for _, port := range config.ports() {
-		if port.address == "" || isLoopback(port.address) {
+		if port.address == "" || settings.IsLoopback(port.address) {
 			continue
 		}
 		exposed = append(exposed, port.address)
@@ -58,11 +56,4 @@ func (config *Config) ports() (ports []port) {
 			port{"listen.tenthbit.websocket_address", tenthbit.WebSocketAddress, ""})
 	}
 	return ports
-}
-
-// isLoopback looks up no name, so any but localhost counts as public.
-func isLoopback(address string) bool {
-	host, _, _ := net.SplitHostPort(address)
-	ip, err := netip.ParseAddr(host)
-	return err == nil && ip.IsLoopback() || strings.EqualFold(strings.TrimSuffix(host, "."), "localhost")
 }
