@@ -6,6 +6,7 @@ FUZZ = go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 .PHONY: fuzz
 
 fuzz:
+	$(FUZZ) -fuzz '^FuzzFeed$$' ./components/feeds
 	$(FUZZ) -fuzz '^FuzzMessage$$' ./components/irc/internal/client
 	$(FUZZ) -fuzz '^FuzzRequests$$' ./components/irker
 	$(FUZZ) -fuzz '^FuzzHeader$$' ./components/mailinglist/internal/header

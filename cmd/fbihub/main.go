@@ -4,6 +4,7 @@ package main
 import (
 	"github.com/fbihub/fbihub/components/forward"
 	"github.com/fbihub/fbihub/components/discord"
+	"github.com/fbihub/fbihub/components/feeds"
 	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
 	"github.com/fbihub/fbihub/components/irker"
@@ -22,6 +23,7 @@ func main() {
 	hub.Main(map[string]func() plugins.Plugin{
 		"forward":     forward.New,
 		"discord":     discord.New,
+		"feeds":       feeds.New,
 		"gitpoll":     gitpoll.New,
 		"irc":         irc.New,
 		"irker":       irker.New,

@@ -12,6 +12,7 @@ var settingTag = regexp.MustCompile(`setting:"(\w+)`)
 var references = map[string][]string{
 	"hub":                     {"docs/config.md", "docs/limits.md", "docs/cluster.md"},
 	"components/discord":      {"docs/discord.md"},
+	"components/feeds":        {"docs/feeds.md"},
 	"components/gitpoll":      {"docs/gitpoll.md"},
 	"components/irc":          {"docs/irc.md", "docs/irc-networks.md"},
 	"components/mailinglist":  {"docs/mailinglist.md"},
