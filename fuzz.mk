@@ -11,6 +11,8 @@ fuzz:
 	$(FUZZ) -fuzz '^FuzzRequests$$' ./components/irker
 	$(FUZZ) -fuzz '^FuzzHeader$$' ./components/mailinglist/internal/header
 	$(FUZZ) -fuzz '^FuzzTextIsClean$$' ./components/mailinglist/internal/header
+	$(FUZZ) -fuzz '^FuzzBody$$' ./components/notice
+	$(FUZZ) -fuzz '^FuzzSlackMarkup$$' ./components/notice
 	$(FUZZ) -fuzz '^FuzzPayload$$' ./components/webhook
 	$(FUZZ) -fuzz '^FuzzCall$$' ./components/webhook/internal/kgb
 	$(FUZZ) -fuzz '^FuzzEvents$$' ./hub/internal/cluster/relay

@@ -59,6 +59,9 @@ type Manifest struct {
 	Warnings []error
 	// Listens is for a plugin with a port of its own. In a cluster it runs on every hub.
 	Listens bool
+	// TakesBasicAuth asks for the Basic credentials of each [Request]. Those
+	// whose user is an account of the hub are withheld all the same.
+	TakesBasicAuth bool
 }
 
 // Destination is a channel, room or target that an output's settings name.
@@ -102,7 +105,7 @@ type Request struct {
 	Method string
 	Path   string      // whole and decoded, such as "/hooks/github"
 	Query  string      // what followed "?", not decoded
-	Header http.Header // without cookies and Basic credentials
+	Header http.Header // without cookies, or Basic credentials unless [Manifest.TakesBasicAuth]
 	Body   []byte
 	// FromOperator is set for a request over the hub's control socket.
 	FromOperator bool

@@ -38,6 +38,7 @@ func (service *service) Configure(_ context.Context, request *pb.ConfigureReques
 		HttpPrefixes: manifest.HTTPPrefixes,
 		Enriches:     manifest.Enriches,
 	}
+	response.TakesBasicAuth = manifest.TakesBasicAuth
 	response.Listens = manifest.Listens
 	if warnings := errors.Join(manifest.Warnings...); warnings != nil {
 		response.Warnings = problemsOf(warnings)

@@ -154,6 +154,9 @@ type ConfigureResponse struct {
 	Enriches []string `protobuf:"bytes,6,rep,name=enriches,proto3" json:"enriches,omitempty"`
 	// The places in which an output speaks, as its settings name them.
 	Destinations []*Destination `protobuf:"bytes,7,rep,name=destinations,proto3" json:"destinations,omitempty"`
+	// Whether HandleHttp gets Basic credentials. Those whose user is an account
+	// of the hub are withheld all the same.
+	TakesBasicAuth bool `protobuf:"varint,8,opt,name=takes_basic_auth,json=takesBasicAuth,proto3" json:"takes_basic_auth,omitempty"`
 	// What is valid in the settings but may not be meant, for `fbihub check`.
 	Warnings []*Problem `protobuf:"bytes,9,rep,name=warnings,proto3" json:"warnings,omitempty"`
 	// Whether it listens on a port of its own. In a cluster it then runs on
@@ -240,6 +243,13 @@ func (x *ConfigureResponse) GetDestinations() []*Destination {
 		return x.Destinations
 	}
 	return nil
+}
+
+func (x *ConfigureResponse) GetTakesBasicAuth() bool {
+	if x != nil {
+		return x.TakesBasicAuth
+	}
+	return false
 }
 
 func (x *ConfigureResponse) GetWarnings() []*Problem {
@@ -2352,7 +2362,8 @@ type HttpRequest struct {
 	// What followed "?", not decoded.
 	Query string `protobuf:"bytes,4,opt,name=query,proto3" json:"query,omitempty"`
 	// Names in lower case; repeated headers are joined by ", ". Cookies and Basic
-	// credentials are withheld, since they may be the hub's own.
+	// credentials are withheld, since they may be the hub's own; but see
+	// takes_basic_auth.
 	Headers map[string]string `protobuf:"bytes,5,rep,name=headers,proto3" json:"headers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// The bytes as received.
 	Body []byte `protobuf:"bytes,6,opt,name=body,proto3" json:"body,omitempty"`
@@ -2629,7 +2640,7 @@ const file_fbihub_proto_rawDesc = "" +
 	"hubVersion\x12\x1d\n" +
 	"\n" +
 	"public_url\x18\x05 \x01(\tR\tpublicUrl\x12\x1b\n" +
-	"\tcache_dir\x18\x06 \x01(\tR\bcacheDir\"\xa7\x03\n" +
+	"\tcache_dir\x18\x06 \x01(\tR\bcacheDir\"\xd1\x03\n" +
 	"\x11ConfigureResponse\x125\n" +
 	"\bproblems\x18\x01 \x03(\v2\x19.fbihub.plugin.v1.ProblemR\bproblems\x12.\n" +
 	"\x05needs\x18\x02 \x01(\v2\x18.fbihub.plugin.v1.RightsR\x05needs\x125\n" +
@@ -2638,7 +2649,8 @@ const file_fbihub_proto_rawDesc = "" +
 	"servesHttp\x12#\n" +
 	"\rhttp_prefixes\x18\x05 \x03(\tR\fhttpPrefixes\x12\x1a\n" +
 	"\benriches\x18\x06 \x03(\tR\benriches\x12A\n" +
-	"\fdestinations\x18\a \x03(\v2\x1d.fbihub.plugin.v1.DestinationR\fdestinations\x125\n" +
+	"\fdestinations\x18\a \x03(\v2\x1d.fbihub.plugin.v1.DestinationR\fdestinations\x12(\n" +
+	"\x10takes_basic_auth\x18\b \x01(\bR\x0etakesBasicAuth\x125\n" +
 	"\bwarnings\x18\t \x03(\v2\x19.fbihub.plugin.v1.ProblemR\bwarnings\x12\x18\n" +
 	"\alistens\x18\n" +
 	" \x01(\bR\alistens\"o\n" +

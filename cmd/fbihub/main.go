@@ -10,6 +10,7 @@ import (
 	"github.com/fbihub/fbihub/components/irker"
 	"github.com/fbihub/fbihub/components/mailinglist"
 	"github.com/fbihub/fbihub/components/matrix"
+	"github.com/fbihub/fbihub/components/notice"
 	"github.com/fbihub/fbihub/components/script"
 	"github.com/fbihub/fbihub/components/slack"
 	"github.com/fbihub/fbihub/components/webhook"
@@ -29,6 +30,7 @@ func main() {
 		"irker":       irker.New,
 		"mailinglist": mailinglist.New,
 		"matrix":      matrix.New,
+		"notice":      notice.New,
 		"script":      script.New,
 		"shortener":   shortener.New,
 		"slack":       slack.New,

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/fbihub/fbihub/components/internal/hook"
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/plugins"
 )
@@ -27,29 +28,29 @@ type hub interface {
 func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Request) plugins.Response {
 	delivery := forge.Delivery{Header: request.Header, Body: request.Body}
 	if err := webhook.verify(delivery); err != nil {
-		return answer(http.StatusUnauthorized, err.Error())
+		return hook.Answer(http.StatusUnauthorized, err.Error())
 	}
 	report, err := webhook.forge.Parse(delivery)
 	switch {
 	case err != nil:
-		return answer(http.StatusBadRequest, err.Error())
+		return hook.Answer(http.StatusBadRequest, err.Error())
 	case len(report.DeliveryID) > maxDeliveryID:
-		return answer(http.StatusBadRequest, fmt.Sprintf("the delivery id is longer than %d bytes", maxDeliveryID))
+		return hook.Answer(http.StatusBadRequest, fmt.Sprintf("the delivery id is longer than %d bytes", maxDeliveryID))
 	case report.Confidential && !webhook.confidential:
-		return answer(http.StatusOK, "ignored: confidential "+report.Ignored)
+		return hook.Answer(http.StatusOK, "ignored: confidential "+report.Ignored)
 	}
 
 	announcer := announcer{source: webhook.name, hub: hub, ledger: &webhook.ledger}
 	err = announcer.announce(ctx, "delivery:"+webhook.forgeName+":"+cmp.Or(report.DeliveryID, request.ID), report)
 	switch {
 	case err != nil:
-		return answer(failureStatus(err), "not published: "+err.Error())
+		return hook.Answer(hook.FailureStatus(err), "not published: "+err.Error())
 	case len(announcer.published) > 0:
-		return answer(http.StatusOK, "published"+strings.Join(announcer.published, ","))
+		return hook.Answer(http.StatusOK, "published"+strings.Join(announcer.published, ","))
 	case announcer.duplicate:
-		return answer(http.StatusOK, "already announced")
+		return hook.Answer(http.StatusOK, "already announced")
 	}
-	return answer(http.StatusOK, "ignored: "+report.Ignored)
+	return hook.Answer(http.StatusOK, "ignored: "+report.Ignored)
 }
 
 // verify takes any of the secrets.
@@ -60,15 +61,4 @@ func (webhook *webhook) verify(delivery forge.Delivery) error {
 		}
 	}
 	return forge.ErrBadSignature
-}
-
-// failureStatus keeps 503 for what another try can cure.
-func failureStatus(err error) int {
-	switch {
-	case plugins.HasCode(err, plugins.CodeTooLarge):
-		return http.StatusRequestEntityTooLarge
-	case plugins.HasCode(err, plugins.CodeForbidden), plugins.HasCode(err, plugins.CodeBadRequest):
-		return http.StatusInternalServerError
-	}
-	return http.StatusServiceUnavailable
 }

@@ -7,8 +7,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync/atomic"
 
+	"github.com/fbihub/fbihub/components/internal/hook"
 	"github.com/fbihub/fbihub/components/webhook/internal/bitbucket"
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/components/webhook/internal/gitea"
@@ -38,7 +38,7 @@ type webhook struct {
 	forgeName    string
 	forge        forge.Forge
 	confidential bool
-	secrets      atomic.Pointer[[]string] // from Configure, or else from Start
+	secrets      hook.Secrets
 	ledger       ledger
 }
 
@@ -58,10 +58,7 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 		known := strings.Join(slices.Sorted(maps.Keys(forges)), ", ")
 		problems = append(problems, plugins.BadSetting("forge", "unknown forge; expected one of: %s", known))
 	}
-	if settings.Secret != nil && (len(*settings.Secret) == 0 || slices.Contains(*settings.Secret, "")) {
-		problems = append(problems, plugins.BadSetting("secret", "must not be empty; leave it out to have one made"))
-	}
-	webhook.secrets.Store(settings.Secret)
+	problems = append(problems, webhook.secrets.Configure("secret", settings.Secret))
 	webhook.confidential = settings.Confidential
 	webhook.name = config.Name
 	publish := []string{payload.Commits, payload.Forge}
@@ -75,16 +72,5 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 }
 
 func (webhook *webhook) Start(ctx context.Context, hub *plugins.Hub) error {
-	if webhook.secrets.Load() != nil {
-		return nil
-	}
-	secret, err := keptSecret(ctx, hub)
-	if err != nil {
-		return err
-	}
-	webhook.secrets.Store(&[]string{secret})
-	return nil
+	return webhook.secrets.Start(ctx, hub)
 }
-
-// newestSecret is the one to show and to sign with.
-func (webhook *webhook) newestSecret() string { return (*webhook.secrets.Load())[0] }

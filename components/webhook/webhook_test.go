@@ -133,7 +133,10 @@ func TestRoutes(t *testing.T) {
 func TestSignedSamplesAreAcceptedAndDiffer(t *testing.T) {
 	var hub recorder
 	for range 2 {
-		var signed signedDelivery
+		var signed struct {
+			Headers map[string]string
+			Body    []byte
+		}
 		response := hub.serve(t, plugins.Request{Method: http.MethodPost, Path: "/hooks/github/sign", FromOperator: true})
 		if err := json.Unmarshal(response.Body, &signed); err != nil {
 			t.Fatal(err)
@@ -148,27 +151,5 @@ func TestSignedSamplesAreAcceptedAndDiffer(t *testing.T) {
 	}
 	if first, second := hub.messages[0], hub.messages[1]; first.DedupeKey == second.DedupeKey || first.ElementKeys[0] == second.ElementKeys[0] {
 		t.Errorf("the second sample would be a duplicate: %+v", hub.messages)
-	}
-}
-
-// contestedState lets a rival write between the plugin's read and its write.
-type contestedState struct{ entry plugins.Entry }
-
-func (state *contestedState) Get(context.Context, string) (plugins.Entry, error) {
-	return state.entry, nil
-}
-
-func (state *contestedState) Set(_ context.Context, changes ...plugins.Change) error {
-	state.entry = plugins.Entry{Value: []byte("the rival's"), Version: 1}
-	if version := changes[0].IfVersion; version != nil && *version != state.entry.Version {
-		return &plugins.Error{Code: plugins.CodeConflict}
-	}
-	state.entry.Value = changes[0].Value
-	return nil
-}
-
-func TestFirstSecretWins(t *testing.T) {
-	if secret, err := keptSecret(t.Context(), &contestedState{}); err != nil || secret != "the rival's" {
-		t.Errorf("got %q, %v", secret, err)
 	}
 }

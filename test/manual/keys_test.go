@@ -19,6 +19,7 @@ var references = map[string][]string{
 	"components/forward":      {"docs/forward.md"},
 	"components/matrix":       {"docs/matrix.md"},
 	"components/xmpp":         {"docs/xmpp.md"},
+	"components/notice":       {"docs/notices.md"},
 	"components/script":       {"docs/scripts.md"},
 	"components/slack":        {"docs/slack.md"},
 	"components/webhook":      {"docs/webhooks.md"},

@@ -20,21 +20,11 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/control"
 )
 
-func webhooks(status control.Status) []string {
-	var names []string
-	for _, plugin := range status.Plugins {
-		if plugin.Use == "webhook" {
-			names = append(names, plugin.Name)
-		}
-	}
-	return names
-}
-
 // chooseWebhooks returns the named webhook plugin, or else all of them.
 func chooseWebhooks(status control.Status, name string) ([]string, error) {
-	names := webhooks(status)
+	names := status.Hooks()
 	if len(names) == 0 || status.Listeners["http.address"] == "" {
-		return nil, errors.New(`the hub has no webhook; it needs [http] and a plugin with use = "webhook"`)
+		return nil, errors.New(`the hub has no webhook; it needs [http] and a plugin with use = "webhook" or "notice"`)
 	}
 	if name == "" {
 		return names, nil
@@ -50,7 +40,7 @@ func (program *program) hookSendCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use:   "send [FILE]",
-		Short: "Deliver a signed sample push, or a file, as the forge would",
+		Short: "Deliver a sample push or notice, or a file, as its sender would",
 		Example: `  fbihub hook send
   fbihub hook send --plugin github --event push payload.json`,
 		Args: cobra.MaximumNArgs(1),
@@ -66,7 +56,7 @@ func (program *program) hookSendCommand() *cobra.Command {
 			return program.sendHook(ctx, name, event, body, asJSON)
 		}),
 	}
-	command.Flags().StringVar(&name, "plugin", "", "the webhook plugin's `NAME` (default: the first)")
+	command.Flags().StringVar(&name, "plugin", "", "the webhook or notice plugin's `NAME` (default: the first)")
 	command.Flags().StringVar(&event, "event", "", "the forge's name for the `EVENT` (default: a push)")
 	addJSONFlag(command, &asJSON)
 	return command
@@ -123,7 +113,7 @@ func (program *program) hookShowCommand() *cobra.Command {
 	var name string
 	var asJSON bool
 	command := &cobra.Command{
-		Use: "show", Short: "Print the URL and secret to give to the forge", Args: cobra.NoArgs,
+		Use: "show", Short: "Print the URL and secret to give to a forge, or to a sender of notices", Args: cobra.NoArgs,
 		Example: `  fbihub hook show
   fbihub hook show --plugin github --json`,
 		RunE: action(func(ctx context.Context, _ []string) error {
@@ -150,7 +140,7 @@ func (program *program) hookShowCommand() *cobra.Command {
 			return report(asJSON, facts, text.String())
 		}),
 	}
-	command.Flags().StringVar(&name, "plugin", "", "only the webhook plugin of this `NAME`")
+	command.Flags().StringVar(&name, "plugin", "", "only the webhook or notice plugin of this `NAME`")
 	addJSONFlag(command, &asJSON)
 	return command
 }

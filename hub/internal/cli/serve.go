@@ -116,13 +116,13 @@ func (program *program) banner(status control.Status) string {
 	if program.configPath != "config.toml" {
 		call += " --config " + program.configPath
 	}
-	hooks := webhooks(status)
+	hooks := status.Hooks()
 	for _, hook := range hooks {
 		text += fmt.Sprintf("  %-10s %s/hooks/%s\n", "webhook", status.PublicURL, hook)
 	}
 	text += "\nTry, in another terminal:\n"
 	if len(hooks) > 0 {
-		text += fmt.Sprintf("  %s hook send        # deliver a signed sample push\n", call)
+		text += fmt.Sprintf("  %s hook send        # deliver a sample\n", call)
 	}
 	if status.PublicURL != "" {
 		text += fmt.Sprintf("  %s console          # a link to the web console, as its admin\n", call)

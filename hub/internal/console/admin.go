@@ -34,10 +34,8 @@ func (console *Console) Run() {
 
 func (console *Console) overview(*exchange) (any, error) {
 	status, hooks := console.Status(), []map[string]string{}
-	for _, plugin := range status.Plugins {
-		if plugin.Use == "webhook" {
-			hooks = append(hooks, map[string]string{"name": plugin.Name, "url": status.PublicURL + "/hooks/" + url.PathEscape(plugin.Name)})
-		}
+	for _, name := range status.Hooks() {
+		hooks = append(hooks, map[string]string{"name": name, "url": status.PublicURL + "/hooks/" + url.PathEscape(name)})
 	}
 	return map[string]any{
 		"status": status, "hooks": hooks, "rates": console.rates.All(),

@@ -49,6 +49,11 @@ func (session *Session) prove(credentials Credentials) (Account, error) {
 	return Account{}, errWrongLogin
 }
 
+// HasAccount reports whether user is an account's name or e-mail address.
+func (router *Router) HasAccount(user string) bool {
+	return router.policy.Load().find(Credentials{User: user}).Name != ""
+}
+
 func (policy *Policy) find(credentials Credentials) Account {
 	if account, found := policy.Accounts[names.Fold(credentials.User)]; found {
 		return account

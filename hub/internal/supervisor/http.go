@@ -12,6 +12,7 @@ import (
 
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/names"
@@ -58,7 +59,7 @@ func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Re
 	plugin, response, err := supervisor.deliver(&pb.HttpRequest{
 		Id: rand.Text(), Method: request.Method, Path: validText(request.URL.Path), Query: validText(request.URL.RawQuery),
 		Headers: passedHeaders(request.Header), Body: body, FromOperator: fromOperator,
-	})
+	}, supervisor.foreignLogin(request))
 	if plugin == nil {
 		return fail(http.StatusNotFound, errNoRoute.Error())
 	}
@@ -97,7 +98,7 @@ func (supervisor *Supervisor) route(path string) (found *plugin, pending bool, c
 
 // deliver waits for the route's plugin, and tries again if it dies under the
 // request. It goes on when the sender has gone, for a forge may never send again.
-func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.HttpResponse, error) {
+func (supervisor *Supervisor) deliver(request *pb.HttpRequest, login string) (*plugin, *pb.HttpResponse, error) {
 	deadline := time.Now().Add(pluginWait)
 	var tried *session
 	for attempts := 0; ; {
@@ -106,7 +107,7 @@ func (supervisor *Supervisor) deliver(request *pb.HttpRequest) (*plugin, *pb.Htt
 			return nil, nil, errNoRoute
 		}
 		if session := supervisor.sessionOf(plugin); session != nil && session != tried {
-			response, err := session.handleHTTP(deadline, request)
+			response, err := session.handleHTTP(deadline, session.withLogin(request, login))
 			died := status.Code(err) == codes.Unavailable || session.ctx.Err() != nil
 			if attempts++; err == nil || !died || attempts == maxAttempts {
 				return plugin, response, err
@@ -163,6 +164,28 @@ func passedHeaders(header http.Header) map[string]string {
 		}
 	}
 	return passed
+}
+
+// foreignLogin returns the request's Basic credentials, unless they may be for the hub itself.
+// It goes by the user alone, since a mistyped secret is nearly as telling as the right one.
+func (supervisor *Supervisor) foreignLogin(request *http.Request) string {
+	if user, _, given := request.BasicAuth(); !given || supervisor.router.HasAccount(user) {
+		return ""
+	}
+	return request.Header.Get("Authorization")
+}
+
+// withLogin leaves the request as it was, since another process may get the next try.
+func (session *session) withLogin(request *pb.HttpRequest, login string) *pb.HttpRequest {
+	if login == "" || !session.process.manifest.GetTakesBasicAuth() {
+		return request
+	}
+	request = proto.CloneOf(request)
+	if request.Headers == nil {
+		request.Headers = map[string]string{}
+	}
+	request.Headers["authorization"] = login
+	return request
 }
 
 func respond(writer http.ResponseWriter, response *pb.HttpResponse) int {

@@ -66,7 +66,8 @@ func (supervisor *Supervisor) Deliveries() []Delivery {
 }
 
 func (supervisor *Supervisor) noteDelivery(request *http.Request, status int, outcome string) {
-	if name, isHook := strings.CutPrefix(request.URL.Path, "/hooks/"); isHook {
+	if rest, isHook := strings.CutPrefix(request.URL.Path, "/hooks/"); isHook {
+		name, _, _ := strings.Cut(rest, "/") // what follows may be a token
 		supervisor.deliveries.Add(Delivery{Time: time.Now(), Plugin: strings.Clone(printable(name)), Status: status, Outcome: printable(outcome)})
 	}
 }

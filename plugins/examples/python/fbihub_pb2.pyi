@@ -46,7 +46,7 @@ class ConfigureRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ..., settings: _Optional[bytes] = ..., hub_name: _Optional[str] = ..., hub_version: _Optional[str] = ..., public_url: _Optional[str] = ..., cache_dir: _Optional[str] = ...) -> None: ...
 
 class ConfigureResponse(_message.Message):
-    __slots__ = ["commands", "destinations", "enriches", "http_prefixes", "listens", "needs", "problems", "serves_http", "warnings"]
+    __slots__ = ["commands", "destinations", "enriches", "http_prefixes", "listens", "needs", "problems", "serves_http", "takes_basic_auth", "warnings"]
     COMMANDS_FIELD_NUMBER: _ClassVar[int]
     DESTINATIONS_FIELD_NUMBER: _ClassVar[int]
     ENRICHES_FIELD_NUMBER: _ClassVar[int]
@@ -55,6 +55,7 @@ class ConfigureResponse(_message.Message):
     NEEDS_FIELD_NUMBER: _ClassVar[int]
     PROBLEMS_FIELD_NUMBER: _ClassVar[int]
     SERVES_HTTP_FIELD_NUMBER: _ClassVar[int]
+    TAKES_BASIC_AUTH_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     commands: _containers.RepeatedCompositeFieldContainer[Command]
     destinations: _containers.RepeatedCompositeFieldContainer[Destination]
@@ -64,8 +65,9 @@ class ConfigureResponse(_message.Message):
     needs: Rights
     problems: _containers.RepeatedCompositeFieldContainer[Problem]
     serves_http: bool
+    takes_basic_auth: bool
     warnings: _containers.RepeatedCompositeFieldContainer[Problem]
-    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., needs: _Optional[_Union[Rights, _Mapping]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., serves_http: bool = ..., http_prefixes: _Optional[_Iterable[str]] = ..., enriches: _Optional[_Iterable[str]] = ..., destinations: _Optional[_Iterable[_Union[Destination, _Mapping]]] = ..., warnings: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., listens: bool = ...) -> None: ...
+    def __init__(self, problems: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., needs: _Optional[_Union[Rights, _Mapping]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., serves_http: bool = ..., http_prefixes: _Optional[_Iterable[str]] = ..., enriches: _Optional[_Iterable[str]] = ..., destinations: _Optional[_Iterable[_Union[Destination, _Mapping]]] = ..., takes_basic_auth: bool = ..., warnings: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., listens: bool = ...) -> None: ...
 
 class DeleteCursor(_message.Message):
     __slots__ = ["channel", "name"]
