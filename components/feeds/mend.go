@@ -15,9 +15,15 @@ import (
 	"sync"
 )
 
-const deepestNesting = 200
+const (
+	deepestNesting = 200
+	mostElements   = 250_000 // each costs far more memory than its few bytes
+)
 
-var errNoFeed = errors.New("it is not an RSS, Atom or JSON feed")
+var (
+	errNoFeed  = errors.New("it is not an RSS, Atom or JSON feed")
+	errTooMany = fmt.Errorf("it has more than %d elements", mostElements)
+)
 
 // mend rewrites a feed in UTF-8 into the forms that gofeed reads rightly. Since gofeed
 // does not tell which texts are HTML, those that are declared plain are escaped as HTML.
@@ -31,6 +37,9 @@ func mend(body []byte) ([]byte, error) {
 // mendJSON keeps the fields that we use. gofeed refuses a whole feed for a
 // number as an id, which the format allows, or for a wrong type anywhere.
 func mendJSON(body []byte) ([]byte, error) {
+	if bytes.Count(body, []byte("{")) > mostElements {
+		return nil, errTooMany
+	}
 	var document map[string]any
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	decoder.UseNumber()
@@ -70,8 +79,9 @@ func scalar(value any) string {
 }
 
 // A control character, raw or as a reference, would fail the whole feed. So would a declaration of XML 1.1.
+// A terminal's colour code goes whole.
 var unreadable = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]|<\?xml\s[^>]*>|` +
+	return regexp.MustCompile(terminalColour + `|[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]|<\?xml\s[^>]*>|` +
 		`&#(?i:x0*(?:[0-8bcef]|1[0-9a-f]|fff[ef])|0*(?:[0-8]|1[124-9]|2[0-9]|3[01]|6553[45]));`)
 })
 
@@ -82,7 +92,7 @@ func mendXML(body []byte) ([]byte, error) {
 	decoder.Strict = false
 	var mended bytes.Buffer
 	var open []xml.Name
-	for plain := false; ; {
+	for plain, elements := false, 0; ; {
 		token, err := decoder.RawToken()
 		if errors.Is(err, io.EOF) && len(open) == 0 {
 			return nil, errNoFeed
@@ -99,6 +109,9 @@ func mendXML(body []byte) ([]byte, error) {
 			if open = append(open, token.Name); len(open) > deepestNesting {
 				return nil, fmt.Errorf("its XML is nested more than %d deep", deepestNesting)
 			}
+			if elements++; elements > mostElements {
+				return nil, errTooMany
+			}
 			plain = slices.Contains(token.Attr, xml.Attr{Name: xml.Name{Local: "type"}, Value: "text"})
 			writeStart(&mended, token)
 		case xml.EndElement:
@@ -113,7 +126,8 @@ func mendXML(body []byte) ([]byte, error) {
 				}
 			}
 		case xml.CharData:
-			if text := html.EscapeString(string(token)); plain {
+			// A no-break space would make a date unreadable.
+			if text := html.EscapeString(strings.ReplaceAll(string(token), "\u00a0", " ")); plain {
 				mended.WriteString(html.EscapeString(text))
 			} else if len(open) > 0 {
 				mended.WriteString(text)

@@ -1,6 +1,7 @@
 package feeds
 
 import (
+	"errors"
 	"strings"
 	"testing"
 	"unicode"
@@ -39,6 +40,8 @@ var readings = []struct{ body, contentType, want string }{
 	{inRSS("\xe9"), "text/xml; charset=runic", `its charset "runic" is unknown`},
 	{"<rss><channel><item><title>a</title></item>", "", "its XML ends too early"},
 	{"<rss>" + strings.Repeat("<a>", 300), "", "its XML is nested more than 200 deep"},
+	{`{"items":[{"title":"\u001b[32ma\u001b[0m"}]}`, "", "a"},
+	{inRSS("<title>\x1b[32ma\x1b[0m</title>"), "", "a"},
 	{`{"error":"no"}`, "", errNoFeed.Error()},
 	{"", "", errNoFeed.Error()},
 }
@@ -55,6 +58,21 @@ func TestReadings(t *testing.T) {
 		}
 		if got != reading.want {
 			t.Errorf("%q: got %q, want %q", reading.body, got, reading.want)
+		}
+	}
+}
+
+func TestADateMayHoldNoBreakSpaces(t *testing.T) {
+	items, err := parse([]byte(inRSS("<title>a</title><pubDate>Tue,\u00a003 Mar 2026 10:00:00 +0000</pubDate>")), "", "")
+	if err != nil || len(items) != 1 || items[0].Date != 1772532000 {
+		t.Fatalf("got %v, %v", items, err)
+	}
+}
+
+func TestElementsAreBounded(t *testing.T) {
+	for _, body := range []string{inRSS(strings.Repeat("<a/>", mostElements)), `{"items":[` + strings.Repeat("{},", mostElements) + "{}]}"} {
+		if _, err := parse([]byte(body), "", ""); !errors.Is(err, errTooMany) {
+			t.Errorf("%.20s: got %v", body, err)
 		}
 	}
 }

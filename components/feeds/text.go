@@ -9,19 +9,24 @@ import (
 	"golang.org/x/net/html"
 )
 
-const longestText = 300 // characters
+const (
+	longestText    = 300 // characters
+	terminalColour = `\x1b\[[0-9;]*m`
+)
 
 var (
 	// Feeds put HTML in titles without saying so, but "Vec<T>" and "the <video> element" are text.
 	markup = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`(?i)</[a-z][a-z0-9:]*>|<br\s*/?>|<img\s[^>]*src=|^\s*<p>`)
 	})
+	colour = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(terminalColour) })
 	// The semicolon is required, or "?a&copy=1" would change.
 	entity = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`&#?\w+;`) })
 )
 
 // plainText makes one line of what may be HTML.
 func plainText(source string) string {
+	source = colour().ReplaceAllString(source, "")
 	if !markup().MatchString(source) {
 		return oneLine(entity().ReplaceAllStringFunc(source, html.UnescapeString))
 	}
