@@ -46,3 +46,11 @@ func TestColoursSurviveAndBadRequestsHoldUpNoOther(t *testing.T) {
 	harness.Contains(t, strings.Join(server.Received(), "\n"), "PRIVMSG #dev :\x02app:\x0f \x0304red\x03 QUIT\n")
 	awaitLog(t, hub, "not HTTP", "not a JSON object", "neither a URL nor a list", "longer than 65536 bytes")
 }
+
+func TestDestinationsAreListedOnlyForThoseWhoMayAddressThem(t *testing.T) {
+	t.Parallel()
+	address, irker := irctest.NewIrker(t)
+	hub := harness.StartHub(t, irker+"allow = { publish = [\"#other\"] }\n"+irc+network(1, irctest.StartServer(t), "#dev"))
+	send(t, "tcp", address, request(dev, "unheard"))
+	awaitLog(t, hub, "only a plugin that may publish on #notices may list destinations")
+}

@@ -15,6 +15,7 @@ var references = map[string][]string{
 	"components/feeds":        {"docs/feeds.md"},
 	"components/gitpoll":      {"docs/gitpoll.md"},
 	"components/irc":          {"docs/irc.md", "docs/irc-networks.md"},
+	"components/irker":        {"docs/irker.md"},
 	"components/mailinglist":  {"docs/mailinglist.md"},
 	"components/forward":      {"docs/forward.md"},
 	"components/matrix":       {"docs/matrix.md"},
