@@ -58,21 +58,29 @@ func pushRequest(number int) string {
 		"X-Hub-Signature-256: sha256=%x\r\nContent-Length: %d\r\n\r\n%s", signature.Sum(nil), len(body), body)
 }
 
+// syncTimer returns what times one sync of the hub's disk, in milliseconds.
+func syncTimer(hub *server) func() float64 {
+	file := must(os.Create(filepath.Join(hub.directory, "sync")))
+	return func() float64 {
+		start := time.Now()
+		must(file.WriteAt(make([]byte, 4096), 0))
+		check(file.Sync())
+		return time.Since(start).Seconds() * 1e3
+	}
+}
+
 func benchWebhook() {
 	address, heard := serveIRC()
 	hub := startHub(fmt.Sprintf(ircTables, address))
 	awaitLine(heard)
-	socket, file := must(net.Dial("tcp", hub.http)), must(os.Create(filepath.Join(hub.directory, "sync")))
+	socket, timeSync := must(net.Dial("tcp", hub.http)), syncTimer(hub)
 	var pushes, syncs []float64
 	for number := range 40 * *rounds {
 		// The bot's own acknowledgement of the last line is a write too, and real pushes do not follow each other so closely.
 		time.Sleep(20 * time.Millisecond)
-		start := time.Now()
-		must(file.WriteAt(make([]byte, 4096), 0))
-		check(file.Sync())
-		syncs = append(syncs, time.Since(start).Seconds()*1e3)
+		syncs = append(syncs, timeSync())
 		request := pushRequest(number)
-		start = time.Now()
+		start := time.Now()
 		exchange(socket, request, "published")
 		pushes = append(pushes, awaitLine(heard).Sub(start).Seconds()*1e3)
 	}
