@@ -45,7 +45,7 @@ var bodies = []struct{ contentType, body, want string }{
 	{asForm, `payload={"text":"<https://a.test/?a=1&b=2> a+b"}`, "info https://a.test/?a=1&b=2 a+b"},
 	{asJSON, sample("slack.json"), "error Build #7 (https://ci.example.org/7?a=1&b=2) failed, @here\nwidget\nTests: 1200000 https://example.org/widget"},
 	{asJSON, `{"text":"<@U1> <#C1|ops> <mailto:a@b.test|a@b.test> 1 < 2 <b> &amp;lt;"}`, "info @U1 #ops a@b.test 1 < 2 <b> &lt;"},
-	{asJSON, `{"text":"same","attachments":[{"fallback":"same"}]}`, "info same"},
+	{asJSON, `{"text":"same","attachments":[{"fallback":"same","color":" Good"}]}`, "ok same"},
 	{asJSON, `{"text":"unsaid","blocks":[{"type":"header","text":{"type":"plain_text","text":"Head"}},{"type":"divider"},
 		{"type":"section","fields":[{"type":"mrkdwn","text":"Env:\nprod"}]},
 		{"type":"context","elements":[{"type":"image","alt_text":"icon"},{"type":"mrkdwn","text":"by Ada"}]},

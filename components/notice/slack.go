@@ -54,7 +54,7 @@ func readSlack(document string) (reading, error) {
 }
 
 func colourLevel(colour any) string {
-	switch colour {
+	switch strings.ToLower(strings.TrimSpace(slackText(colour))) {
 	case "good":
 		return payload.LevelOK
 	case "warning":

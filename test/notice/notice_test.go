@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
@@ -120,6 +121,25 @@ func TestRepeatsAreKnownAfterACrash(t *testing.T) {
 	expect(t, hub, "/hooks/other/"+token, keyed, "a", 200, "seq 3")
 	expect(t, hub, path+"/"+token, nil, strings.ReplaceAll(firing, "firing", "resolved"), 200, "seq 4")
 	expect(t, hub, path+"/"+token, nil, strings.ReplaceAll(firing, "T09:00", "T09:01"), 200, "seq 5")
+}
+
+func TestTwinsAtTwoHubsAreOneNotice(t *testing.T) {
+	t.Parallel()
+	hubs := harness.StartHubs(t, table, "one", "two")
+	data, err := os.ReadFile("../../components/notice/testdata/alerts.json")
+	harness.Must(t, err)
+	var twins sync.WaitGroup
+	for _, hub := range hubs {
+		twins.Go(func() {
+			if response, err := hub.Try(http.MethodPost, path+"/"+token, nil, data); err != nil || response.Status != http.StatusOK {
+				t.Errorf("got %+v, %v", response, err)
+			}
+		})
+	}
+	twins.Wait()
+	if count := len(hubs[0].History("#notices")); count != 1 {
+		t.Errorf("got %d notices", count)
+	}
 }
 
 func TestARefusedPublishIsNoSuccess(t *testing.T) {
