@@ -23,6 +23,7 @@ import (
 type Member struct {
 	*jetstore.Store
 	Mesh   *mesh.Mesh
+	Link   *relay.Relay
 	Router *router.Router
 }
 
@@ -34,8 +35,8 @@ type Status struct {
 }
 
 // Join fails for what needs an operator. While NATS is out of reach it succeeds, and the rest follows later.
-func Join(settings *config.Config) (_ *Member, err error) {
-	member, policy, local := &Member{}, settings.Policy(), filepath.Join(settings.DataDir, store.FileName)
+func Join(settings *config.Config, policy router.Policy) (_ *Member, err error) {
+	member, local := &Member{}, filepath.Join(settings.DataDir, store.FileName)
 	if member.Mesh, err = mesh.Open(settings.Cluster, settings.Name); err != nil {
 		return nil, err
 	}
@@ -43,16 +44,16 @@ func Join(settings *config.Config) (_ *Member, err error) {
 		member.Mesh.Close()
 		return nil, err
 	}
-	link := relay.New(member.Mesh)
-	member.Router = router.NewLinked(settings.Name, member.Store, policy, link)
-	link.Serve(member.Router)
+	member.Link = relay.New(member.Mesh, member.Store)
+	member.Router = router.NewLinked(settings.Name, member.Store, policy, member.Link)
+	member.Link.Serve(member.Router)
 	if err := member.Mesh.Join(); err != nil {
 		return nil, errors.Join(err, member.Close())
 	}
 	if _, err := os.Stat(local); err == nil {
 		slog.Warn("a hub of a cluster does not use this file; once it is imported, move it away", "file", local)
 	}
-	member.Router.Refresh()
+	member.Link.Refresh()
 	return member, nil
 }
 

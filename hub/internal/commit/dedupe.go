@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -39,7 +38,7 @@ func dedupe(tx Transaction, write *router.Write, now time.Time) (duplicate bool,
 	if _, err := remember(tx, write.Channel, write.Key, now); err != nil || len(fresh) == len(write.ElementKeys) {
 		return false, err
 	}
-	elements, _ := rawjson.Elements(write.Event.Data)
+	elements := write.Outline.Elements(write.Event.Data)
 	if len(elements) != len(write.ElementKeys) {
 		return false, router.Errorf(router.BadRequest, "%d element keys do not fit %d elements", len(write.ElementKeys), len(elements))
 	}

@@ -58,7 +58,7 @@ func apply(tx Transaction, write *router.Write, now time.Time) (router.Receipt, 
 		enriched = router.Enrichment{}
 	}
 	if enriched.Data != nil {
-		write.Event.Data = enriched.Data
+		write.Event.Data, write.Outline = enriched.Data, enriched.Outline
 	}
 	if duplicate, err := dedupe(tx, write, now); err != nil || duplicate {
 		return router.Receipt{Duplicate: duplicate}, err

@@ -21,7 +21,7 @@ type Chat struct {
 	Rate        int           `setting:"rate"`
 }
 
-var defaultChat = Chat{Name: "FBI", Keep: defaultKeep, DefaultRoom: "#lobby", Rooms: 1000, Sessions: 10_000, GuestBytes: 16 << 20, Rate: 10}
+var defaultChat = Chat{Name: "FBI", Keep: DefaultKeep, DefaultRoom: "#lobby", Rooms: 1000, Sessions: 10_000, GuestBytes: 16 << 20, Rate: 10}
 
 // Forst is the [listen.forst] table.
 type Forst struct{}

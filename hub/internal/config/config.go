@@ -5,6 +5,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/internal/settings"
 )
 
@@ -111,6 +112,11 @@ type Permissions struct {
 	Publish   []string `setting:"publish"`
 }
 
+// Rights converts permissions for the router.
+func (permissions Permissions) Rights() router.Rights {
+	return router.NewRights(permissions.Subscribe, permissions.Publish)
+}
+
 // Account is an [accounts.NAME] table.
 type Account struct {
 	Permissions
@@ -121,6 +127,9 @@ type Account struct {
 	TOTPSecret   string   `setting:"totp_secret"`
 	Certificates []string `setting:"certificates"`
 }
+
+// DefaultKeep is how long history lasts, where it is kept unasked.
+const DefaultKeep = 30 * 24 * time.Hour
 
 // Channel is a [channels."#NAME"] table.
 type Channel struct {

@@ -29,7 +29,6 @@ func FuzzLoad(f *testing.F) {
 			}
 			return
 		}
-		clean.Policy()
 		if !utf8.ValidString(text) || strings.ContainsAny(text, "\r\ufeff") {
 			return
 		}

@@ -49,7 +49,7 @@ func TestDefaults(t *testing.T) {
 		Use: "shortener", Settings: map[string]any{},
 		Process: Process{StartTimeout: 20 * time.Second, PingTimeout: 15 * time.Second},
 	})
-	equal(t, config.Policy().Guests.MaySubscribe("#commits"), false)
+	equal(t, config.Guests.Rights().MaySubscribe("#commits"), false)
 
 	bare := load(t, directory, "name = 'hub'")
 	equal(t, bare.HTTP == nil && bare.Listen.FBI == nil && bare.TLS == nil, true)
@@ -57,11 +57,7 @@ func TestDefaults(t *testing.T) {
 
 func TestKeptChannels(t *testing.T) {
 	config := load(t, t.TempDir(), "[channels]\n'#Commits' = {}\n'#forge'.keep = '0'\n'#Deploys'.keep = '90d'\n'#lobby' = {}")
-	keeps := map[string]time.Duration{}
-	for name, kept := range config.Policy().Channels {
-		keeps[name] = kept.Keep / (24 * time.Hour)
-	}
-	equal(t, keeps, map[string]time.Duration{"#commits": 30, "#mailinglist": 30, "#forge": 0, "#notices": 30, "#deploys": 90, "#lobby": 0})
+	equal(t, config.Channels, map[string]Channel{"#Commits": {}, "#forge": {Keep: new(time.Duration(0))}, "#Deploys": {Keep: new(90 * 24 * time.Hour)}, "#lobby": {}})
 }
 
 func TestExpansion(t *testing.T) {

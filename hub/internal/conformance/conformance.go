@@ -14,6 +14,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/server"
 	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
@@ -57,7 +58,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(hub.DataDir)) }()
-	policy := hub.Policy()
+	policy := server.Policy(hub)
 	kept, err := store.Open(filepath.Join(hub.DataDir, "fbihub.db"), policy.Channels)
 	if err != nil {
 		return err

@@ -7,8 +7,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
@@ -20,28 +18,120 @@ import (
 // inside an emoji. Bytes that are not UTF-8 are refused, since a WebSocket could not carry them.
 var lenient = json.JoinOptions(jsontext.AllowDuplicateNames(true), jsontext.AllowInvalidUTF8(true))
 
-// scanner is a decoder that reads a byte slice in place.
-type scanner struct {
-	jsontext.Decoder
-	source bytes.Buffer
+const space = " \t\r\n"
+
+// Scan checks that data is one JSON value, and compacts a copy of it if it spans lines.
+func Scan(data []byte) ([]byte, Outline, error) {
+	scanner := scanner{data: data}
+	start := scanner.space(0)
+	scanner.hasBreak = false
+	end, outline := scanner.value(start, 0)
+	hasBreak := scanner.hasBreak
+	if end == invalid || scanner.space(end) < len(data) {
+		return nil, Outline{}, explain(data)
+	}
+	if hasBreak {
+		return compact(data[start:end]), outline, nil
+	}
+	return data[start:end], outline, nil
 }
 
-var scanners = sync.Pool{New: func() any { return new(scanner) }}
-
-// scan starts on data. Over a bytes.Buffer jsontext neither copies nor writes,
-// so the values that it reads are slices of data and last as long.
-func scan(data []byte) *scanner {
-	scanner := scanners.Get().(*scanner)
-	scanner.source = *bytes.NewBuffer(data)
-	scanner.Reset(&scanner.source, lenient)
-	return scanner
+// Clean is Scan for a value whose outline is of no use.
+func Clean(data []byte) ([]byte, error) {
+	data, _, err := Scan(data)
+	return data, err
 }
 
-// release ends the use of a scanner.
-func (scanner *scanner) release() {
-	scanner.source = bytes.Buffer{}
-	scanner.Reset(&scanner.source)
-	scanners.Put(scanner)
+// ScanArray is Scan for what may have to be taken apart: its outline also knows where an array's elements lie.
+func ScanArray(data []byte) ([]byte, Outline, error) {
+	scanner, spans := scanner{data: data}, []span{}
+	start := scanner.space(0)
+	if peek(data, start) != '[' {
+		return Scan(data)
+	}
+	scanner.hasBreak = false
+	whole := Outline{absent: ^uint64(0), spans: &spans}
+	end := scanner.elements(start, func(at int) int {
+		end, outline := scanner.value(at, 1)
+		spans, whole.absent = append(spans, span{at - start, end - start}), whole.absent&outline.absent
+		return end
+	})
+	whole.length = emptyArray + len(spans)
+	hasBreak := scanner.hasBreak
+	if end == invalid || scanner.space(end) < len(data) {
+		return nil, Outline{}, explain(data)
+	}
+	if hasBreak {
+		whole.spans = nil
+		return compact(data[start:end]), whole, nil
+	}
+	return data[start:end], whole, nil
+}
+
+// Elements splits an array. It returns false for any other value.
+func Elements(data []byte) (elements [][]byte, isArray bool) {
+	scanner := scanner{data: data}
+	start := scanner.space(0)
+	if peek(data, start) != '[' {
+		return nil, false
+	}
+	end := scanner.elements(start, func(at int) int {
+		end, _ := scanner.value(at, 1)
+		elements = append(elements, data[at:max(at, end)])
+		return end
+	})
+	if end == invalid {
+		return nil, false
+	}
+	return elements, true
+}
+
+// Visitor is given a member of an object, with the name unquoted and as it was written.
+type Visitor func(name, quotedName, value []byte, outline Outline)
+
+// Members checks that data is one JSON object, and calls visit for each member as it goes.
+func Members(data []byte, visit func(name, quotedName, value []byte)) error {
+	_, err := ScanObject(data, func(name, quotedName, value []byte, _ Outline) { visit(name, quotedName, value) })
+	return err
+}
+
+// ScanObject is Members for a packet that holds a payload. It reports whether there are line breaks between its tokens.
+func ScanObject(data []byte, visit Visitor) (hasBreak bool, _ error) {
+	scanner := scanner{data: data}
+	start := scanner.space(0)
+	if peek(data, start) != '{' {
+		_, err := Clean(data)
+		return false, cmp.Or(err, errors.New("expected a JSON object"))
+	}
+	if end := scanner.skipObject(start, 1, visit); end == invalid || scanner.space(end) < len(data) {
+		return false, explain(data)
+	}
+	return scanner.hasBreak, nil
+}
+
+// ScanObjects is ScanObject for an array of them. It calls finish after each, and stops if that returns false. It reports
+// whether it came to the end of a valid array that has no line breaks within.
+func ScanObjects(data []byte, visit Visitor, finish func(object []byte) bool) bool {
+	scanner := scanner{data: bytes.Trim(data, space)}
+	end := invalid
+	if peek(scanner.data, 0) == '[' {
+		end = scanner.elements(0, func(at int) int {
+			if peek(scanner.data, at) == '{' {
+				if end := scanner.skipObject(at, 1, visit); end != invalid && finish(scanner.data[at:end]) {
+					return end
+				}
+			}
+			return invalid
+		})
+	}
+	return end == len(scanner.data) && !scanner.hasBreak
+}
+
+// compact returns a copy of a valid value without its white space.
+func compact(data []byte) []byte {
+	value := jsontext.Value(data).Clone()
+	_ = value.Compact(lenient)
+	return value
 }
 
 // explain says why data is not valid, for the person who sent it.
@@ -49,48 +139,17 @@ func explain(data []byte) error {
 	if !utf8.Valid(data) {
 		return errors.New("invalid JSON: the text is not UTF-8")
 	}
-	scanner := scan(data)
-	defer scanner.release()
-	_, err := scanner.ReadValue()
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(data), lenient)
+	_, err := decoder.ReadValue()
 	switch syntax, isSyntax := errors.AsType[*jsontext.SyntacticError](err); {
 	case isSyntax:
 		return fmt.Errorf("invalid JSON near byte %d: %w", syntax.ByteOffset, syntax.Err)
 	case err != nil:
 		return errors.New("invalid JSON: there is no value")
-	case skipSpace(data, int(scanner.InputOffset())) < len(data):
+	case len(bytes.Trim(data[decoder.InputOffset():], space)) > 0:
 		return errors.New("invalid JSON: there is more after the end of the value")
 	}
 	return fmt.Errorf("the JSON passes the greatest depth of %d levels", MaxDepth)
-}
-
-// Clean checks that data is one JSON value, and compacts a copy of it if it spans lines.
-func Clean(data []byte) ([]byte, error) {
-	start := skipSpace(data, 0)
-	end := skipValue(data, start, 0)
-	if end == invalid || skipSpace(data, end) < len(data) {
-		return nil, explain(data)
-	}
-	value := jsontext.Value(data[start:end])
-	if bytes.IndexByte(value, '\n') < 0 && bytes.IndexByte(value, '\r') < 0 {
-		return value, nil
-	}
-	compact := value.Clone()
-	err := compact.Compact(lenient)
-	return compact, err
-}
-
-// Members checks that data is one JSON object, and calls visit for each member
-// as it goes, with the name unquoted and as it was written.
-func Members(data []byte, visit func(name, quotedName, value []byte)) error {
-	start := skipSpace(data, 0)
-	if peek(data, start) != '{' {
-		_, err := Clean(data)
-		return cmp.Or(err, errors.New("expected a JSON object"))
-	}
-	if end := skipObject(data, start, 1, visit); end == invalid || skipSpace(data, end) < len(data) {
-		return explain(data)
-	}
-	return nil
 }
 
 // Unquote returns the text of a valid JSON string, in place unless it has escapes.
@@ -100,54 +159,6 @@ func Unquote(quoted []byte) []byte {
 	}
 	text, _ := jsontext.AppendUnquote(nil, quoted)
 	return text
-}
-
-// Elements splits a valid array. It returns false for any other value.
-func Elements(data []byte) ([][]byte, bool) {
-	scanner := scan(data)
-	defer scanner.release()
-	if token, err := scanner.ReadToken(); err != nil || token.Kind() != '[' {
-		return nil, false
-	}
-	var elements [][]byte
-	for scanner.PeekKind() != ']' {
-		element, err := scanner.ReadValue()
-		if err != nil {
-			return nil, false
-		}
-		elements = append(elements, element)
-	}
-	return elements, true
-}
-
-// Length counts an array's elements. It is -1 for any other value.
-func Length(data []byte) int {
-	if elements, ok := Elements(data); ok {
-		return len(elements)
-	}
-	return -1
-}
-
-// HasKey reports whether data is an object with the key, or an array that
-// holds one. It ignores case, as some decoders do.
-func HasKey(data []byte, key string) bool {
-	scanner := scan(data)
-	defer scanner.release()
-	for {
-		token, err := scanner.ReadToken()
-		if err != nil {
-			return false
-		}
-		if kind, count := scanner.StackIndex(scanner.StackDepth()); kind != '{' || count%2 == 0 {
-			continue
-		}
-		if strings.EqualFold(token.String(), key) {
-			return true
-		}
-		if scanner.SkipValue() != nil {
-			return false
-		}
-	}
 }
 
 // AppendString appends text as a JSON string.

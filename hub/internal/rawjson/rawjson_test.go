@@ -3,6 +3,7 @@ package rawjson
 import (
 	"bytes"
 	"encoding/json"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -28,6 +29,10 @@ func TestValidity(t *testing.T) {
 func FuzzAgreesWithEncodingJSON(f *testing.F) {
 	for text := range validity {
 		f.Add(text)
+		for _, padding := range []int{55, 60, 62, 125} {
+			f.Add(`["` + strings.Repeat("x", padding) + `",` + text + `,"\"é"]`)
+		}
+		f.Add(strings.Repeat(`[{"a":`, 70) + text + strings.Repeat(`},1]`, 70))
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		data := []byte(text)
@@ -38,6 +43,9 @@ func FuzzAgreesWithEncodingJSON(f *testing.F) {
 		cleaned, cleanErr := Clean(data)
 		members := map[string]string{}
 		membersErr := Members(data, func(name, _, value []byte) { members[string(name)] = string(value) })
+		if _, _, err := ScanArray(data); (err == nil) != valid {
+			t.Fatalf("%q, valid %v: ScanArray: %v", text, valid, err)
+		}
 		if (cleanErr == nil) != valid || (membersErr == nil) != (valid && cleaned[0] == '{') || string(data) != text {
 			t.Fatalf("%q, valid %v: Clean: %v; Members: %v; now %q", text, valid, cleanErr, membersErr, data)
 		}
@@ -48,18 +56,37 @@ func FuzzAgreesWithEncodingJSON(f *testing.F) {
 		if json.Compact(&want, data) != nil || json.Compact(&got, cleaned) != nil || want.String() != got.String() || bytes.Contains(cleaned, []byte("\n")) {
 			t.Fatalf("%q became %q", text, cleaned)
 		}
-		var elements []json.RawMessage
-		if cleaned[0] == '[' && (json.Unmarshal(data, &elements) != nil || Length(data) != len(elements)) {
-			t.Fatalf("%q has %d elements, not %d", text, len(elements), Length(data))
-		}
+		_, outline, _ := Scan(data)
+		checkElements(t, cleaned, outline)
+		array, split, _ := ScanArray(data)
+		checkElements(t, array, split)
 		var object map[string]json.RawMessage
 		_ = json.Unmarshal(data, &object) // stays empty for any other value
 		for name, value := range object {
-			if members[name] != string(value) || !HasKey(data, name) {
+			if members[name] != string(value) || !outline.HasKey(data, name) {
 				t.Fatalf("%q: the member %q was missed", text, name)
 			}
 		}
 	})
+}
+
+func checkElements(t *testing.T, data []byte, outline Outline) {
+	var want []json.RawMessage
+	length := -1
+	if data[0] == '[' && json.Unmarshal(data, &want) == nil {
+		length = len(want)
+	}
+	got := outline.Elements(data)
+	if outline.Length(data) != length || !slices.EqualFunc(got, want, func(a []byte, b json.RawMessage) bool { return bytes.Equal(a, b) }) {
+		t.Fatalf("%q has %d elements, not %d: %q", data, length, outline.Length(data), got)
+	}
+}
+
+func TestAReplyNeedsNoSecondScan(t *testing.T) {
+	_, outline, _ := Scan([]byte(`{"server":1,"channel":"#a","message":"command","sender":"ada","id":1}`))
+	if outline.HasKey([]byte(`{"command":1}`), "command") {
+		t.Error("the payload was looked at")
+	}
 }
 
 func TestNestingIsBounded(t *testing.T) {
@@ -78,7 +105,8 @@ func TestHasKey(t *testing.T) {
 		`{"command":1}`: true, `{"a":"\ud83d","\u0043ommand":1}`: true, `[1,{},{"command":null}]`: true,
 		`{"a":"command"}`: false, `{"a":{"command":1}}`: false, `["command"]`: false, `"command"`: false,
 	} {
-		if HasKey([]byte(text), "command") != want {
+		_, outline, _ := Scan([]byte(text))
+		if outline.HasKey([]byte(text), "command") != want || (Outline{}).HasKey([]byte(text), "command") != want {
 			t.Errorf("HasKey(%s) is not %v", text, want)
 		}
 	}
@@ -102,7 +130,7 @@ func BenchmarkMembers(b *testing.B) {
 	line := []byte(`{"action":"publish","target":"#a","data":[{"project":"widget","owner":"acme","fork":false,"author":{"email":"ada@example.org",` +
 		`"name":"Ada"},"branch":"main","commit":"786266a76e09f8c5dad4637534db81e40249c7b7","url":"https://example.org/c/786266a","message":"Oil the hinge"}]}`)
 	for b.Loop() {
-		if err := Members(line, func(_, _, _ []byte) {}); err != nil {
+		if _, err := ScanObject(line, func(_, _, _ []byte, _ Outline) {}); err != nil {
 			b.Fatal(err)
 		}
 	}

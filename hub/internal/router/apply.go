@@ -44,7 +44,8 @@ func (router *Router) setPolicy(policy *Policy) {
 	router.policy.Store(policy)
 	for key, kept := range policy.Channels {
 		channel := router.channel(key, kept.Name)
-		channel.name, channel.lasting = kept.Name, true
+		channel.name = kept.Name
+		channel.lasting.Store(true)
 	}
 	for key, channel := range router.channels {
 		channel.kept.Store(policy.Channels[key].Keep > 0)

@@ -8,19 +8,13 @@ import (
 )
 
 type channel struct {
-	key  string
-	kept atomic.Bool
+	key     string
+	kept    atomic.Bool
+	lasting atomic.Bool // it outlives its subscribers, because it has a head or may get one
 
-	// Guarded by Router.mutex.
-	name    string
-	lasting bool // it outlives its subscribers, because it has a head or may get one
-
-	// order is held around each fan-out of kept events in a cluster, where they come by several ways.
-	order sync.Mutex
+	name string // guarded by Router.mutex
 
 	mutex       sync.Mutex
-	known       bool   // the head has been read from the store
-	first       uint64 // what it was then
 	subscribers map[*subscription]struct{}
 	snapshot    []*subscription // never edited; nil after a change, so joining costs no copy
 	head        uint64          // the last seq that was fanned out
@@ -38,9 +32,21 @@ type subscription struct {
 func (router *Router) channel(key, name string) *channel {
 	found := router.channels[key]
 	if found == nil {
-		found = &channel{key: key, name: name, known: router.link == nil, subscribers: map[*subscription]struct{}{}}
+		found = &channel{key: key, name: name, subscribers: map[*subscription]struct{}{}}
 		router.channels[key] = found
 	}
+	return found
+}
+
+// lasting finds or makes a channel that has history.
+func (router *Router) lasting(key string) *channel {
+	if found := router.lookup(key); found != nil && found.lasting.Load() {
+		return found
+	}
+	router.mutex.Lock()
+	defer router.mutex.Unlock()
+	found := router.channel(key, key)
+	found.lasting.Store(true)
 	return found
 }
 
@@ -80,7 +86,7 @@ func (router *Router) detach(subscription *subscription) {
 	defer channel.mutex.Unlock()
 	delete(channel.subscribers, subscription)
 	channel.snapshot = nil
-	if len(channel.subscribers) == 0 && !channel.lasting {
+	if len(channel.subscribers) == 0 && !channel.lasting.Load() {
 		delete(router.channels, channel.key)
 	}
 }
@@ -130,18 +136,6 @@ func (channel *channel) notify(notice Notice, except *Session) {
 		}
 		other.session.gate.Unlock()
 	}
-}
-
-// firstHead returns the head as it was first read from the store, if it has been.
-func (channel *channel) firstHead() (head uint64, known bool) {
-	channel.mutex.Lock()
-	defer channel.mutex.Unlock()
-	return channel.first, channel.known
-}
-
-func (channel *channel) hasHead() bool {
-	_, known := channel.firstHead()
-	return known && channel.kept.Load()
 }
 
 // position returns the head, and a signal of its next move.

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"log/slog"
+	"fmt"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -25,6 +25,7 @@ const (
 type Enrichment struct {
 	Data    []byte
 	Changes []Change
+	Outline rawjson.Outline // of Data; the router sets it
 }
 
 // EnrichFunc may rewrite a payload. It must return when its context ends.
@@ -75,31 +76,29 @@ func (router *Router) enrichersOf(key string, publisher *Session) []*enricher {
 	return list
 }
 
-func (router *Router) enrich(enrichers []*enricher, event Event) Enrichment {
-	var total Enrichment
-	for _, enricher := range enrichers {
-		if enricher.overdue.Load() > 0 {
-			continue
-		}
-		answer, err := enricher.ask(event, router.Limits().EnrichTimeout*time.Duration(1+len(event.Data)/bytesPerTimeout))
-		if err == nil && answer.Data != nil {
-			answer.Data, err = enricher.check(event, answer.Data)
-		}
-		if err != nil {
-			slog.Warn("an event goes on without enrichment", "plugin", enricher.session.Name(), "channel", event.Target, "error", err)
-			continue
-		}
-		if answer.Data != nil {
-			total.Data, event.Data = answer.Data, answer.Data
-		}
-		total.Changes = append(total.Changes, answer.Changes...)
+// ask holds an enricher's answer to the rules that the payload, which has the given number of elements, has met.
+func (enricher *enricher) ask(event Event, elements int) (Enrichment, error) {
+	session := enricher.session
+	answer, err := enricher.await(event, session.router.Limits().EnrichTimeout*time.Duration(1+len(event.Data)/bytesPerTimeout))
+	if err != nil || answer.Data == nil {
+		return answer, err
 	}
-	return total
+	answer.Data, answer.Outline, err = rawjson.ScanArray(answer.Data)
+	switch guard := session.router.guardOf(names.Fold(event.Target), session.Rights()); {
+	case err != nil:
+	case len(answer.Data) > session.PacketLimit():
+		err = errors.New("the answer is over the packet limit")
+	case answer.Outline.Length(answer.Data) != elements:
+		err = errors.New("the answer changes the number of elements")
+	case guard != nil && answer.Outline.HasKey(answer.Data, guard.Key):
+		err = fmt.Errorf("the answer is a %s, which needs the right to publish on %s", guard.Key, guard.Needs)
+	}
+	return answer, err
 }
 
-func (enricher *enricher) ask(event Event, timeout time.Duration) (Enrichment, error) {
+func (enricher *enricher) await(event Event, timeout time.Duration) (Enrichment, error) {
 	// The call may outlast the publisher's buffer.
-	event.Data, event.Extra = bytes.Clone(event.Data), nil
+	event.Data = bytes.Clone(event.Data)
 	var (
 		answer   Enrichment
 		err      error
@@ -124,20 +123,4 @@ func (enricher *enricher) ask(event Event, timeout time.Duration) (Enrichment, e
 		}
 	}
 	return answer, err
-}
-
-// check holds an enricher's answer to the rules that a publisher's payload has met.
-func (enricher *enricher) check(event Event, data []byte) ([]byte, error) {
-	data, err := rawjson.Clean(data)
-	switch {
-	case err != nil:
-		return nil, err
-	case len(data) > enricher.session.PacketLimit():
-		return nil, errors.New("the answer is over the packet limit")
-	case rawjson.Length(data) != rawjson.Length(event.Data):
-		return nil, errors.New("the answer changes the number of elements")
-	case enricher.session.identity.Load().rights.repliesOnly(names.Fold(event.Target)) && isCommand(data):
-		return nil, errors.New("the answer is a command, which needs the right to publish on #commands")
-	}
-	return data, nil
 }

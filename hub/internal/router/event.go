@@ -1,6 +1,7 @@
 package router
 
 import (
+	"slices"
 	"sync"
 	"time"
 )
@@ -90,6 +91,13 @@ func newBatch(events ...Event) *Batch {
 	batch := batches.Get().(*Batch)
 	batch.Events = append(batch.Events, events...)
 	return batch
+}
+
+// add appends an event for the caller to fill in, which spares a copy. Past its length, Events is all zeroes.
+func (batch *Batch) add() *Event {
+	count := len(batch.Events)
+	batch.Events = slices.Grow(batch.Events, 1)[:count+1]
+	return &batch.Events[count]
 }
 
 func (batch *Batch) release() {

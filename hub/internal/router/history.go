@@ -2,6 +2,7 @@ package router
 
 import (
 	"context"
+	"errors"
 
 	"github.com/fbihub/fbihub/internal/names"
 )
@@ -17,36 +18,30 @@ type Page struct {
 // page never reads past the head, for what is committed but not yet fanned out is still to come live.
 func (router *Router) page(key string, after uint64, limit int) (Page, error) {
 	head, _ := router.lookup(key).position()
-	return router.pageUpTo(key, after, head, limit)
+	return ReadPage(router.store, key, after, head, limit)
 }
 
-func (router *Router) pageUpTo(key string, after, head uint64, limit int) (Page, error) {
+// ReadPage reads no further than head.
+func ReadPage(store Store, key string, after, head uint64, limit int) (Page, error) {
 	if after >= head {
 		return Page{After: after, Head: head}, nil
 	}
-	events, err := router.store.Read(key, after, int(min(uint64(limit), head-after)))
+	events, err := store.Read(key, after, int(min(uint64(limit), head-after)))
 	if err != nil {
 		return Page{}, err
 	}
 	for len(events) > 0 && events[len(events)-1].Seq > head {
 		events = events[:len(events)-1]
 	}
-	if len(events) == 0 {
-		return Page{After: head, Head: head}, router.checkExpired(key, head)
+	if len(events) > 0 {
+		return Page{After: events[0].Seq - 1, Events: events, Head: head}, nil
 	}
-	return Page{After: events[0].Seq - 1, Events: events, Head: head}, nil
-}
-
-// checkExpired keeps a cluster's store, for the moment that it lags, from passing events off as expired.
-func (router *Router) checkExpired(key string, seq uint64) error {
-	if router.link == nil {
-		return nil
+	// Events count as expired only if the store says so.
+	span, err := store.Span(key)
+	if err == nil && span.Expired < head {
+		err = errors.New("the store does not show all that was committed")
 	}
-	span, err := router.store.Span(key)
-	if err == nil && span.Expired < seq {
-		return errStoreBehind
-	}
-	return err
+	return Page{After: head, Head: head}, err
 }
 
 // Head returns the newest seq of a kept channel that the session may read. Any goroutine may call it.
@@ -67,7 +62,7 @@ func (session *Session) History(name string, after uint64, limit int) (Page, err
 
 // AwaitHistory returns when a channel's head is above after, or the context ends. Any goroutine may call it.
 func (session *Session) AwaitHistory(ctx context.Context, name string, after uint64) {
-	defer session.router.attract(literal(name))()
+	defer session.router.link.Attract(literal(name))()
 	channel := session.router.lookup(names.Fold(name))
 	for head, advanced := channel.position(); head <= after && ctx.Err() == nil; head, advanced = channel.position() {
 		select {
@@ -86,7 +81,17 @@ func (session *Session) keptChannel(name string) (*channel, error) {
 	if channel == nil || !channel.kept.Load() {
 		return nil, Errorf(NotFound, "%s keeps no history; set keep under [channels.%q]", name, name)
 	}
-	return channel, session.router.refresh(channel)
+	_, err := session.router.span(key)
+	return channel, err
+}
+
+// span returns the extent of a channel's history, once the channel's head has come that far.
+func (router *Router) span(key string) (Span, error) {
+	span, err := router.store.Span(key)
+	if err != nil {
+		return span, err
+	}
+	return span, router.link.CatchUp(key, span.Head)
 }
 
 // Head returns the newest seq that this hub knows of a channel, named in folded form. It never waits.
@@ -104,7 +109,7 @@ func (router *Router) Heads() map[string]uint64 {
 		if kept.Keep == 0 {
 			continue
 		}
-		if _, known := router.channels[key].firstHead(); known {
+		if _, known := router.link.FirstHead(key); known {
 			heads[key], _ = router.channels[key].position()
 		}
 	}
@@ -114,14 +119,14 @@ func (router *Router) Heads() map[string]uint64 {
 // Mark tells where a kept channel, named in folded form, once stood.
 type Mark func(key string) (head uint64, found bool)
 
-// Mark notes where the kept channels stand. Of one that has yet to be read from
-// a cluster's store, it will tell where it stood when it first could be.
+// Mark notes where the kept channels stand. Of one whose head is not known yet,
+// it will tell where it stood when it first was.
 func (router *Router) Mark() Mark {
 	channels, heads := router.policy.Load().Channels, router.Heads()
 	return func(key string) (uint64, bool) {
 		if head, found := heads[key]; found || channels[key].Keep == 0 {
 			return head, found
 		}
-		return router.lookup(key).firstHead()
+		return router.link.FirstHead(key)
 	}
 }

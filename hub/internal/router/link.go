@@ -1,42 +1,62 @@
 package router
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/fbihub/fbihub/internal/names"
 )
 
-// Link carries events to the other hubs of a cluster. Hubs, channels and
-// components are named in folded form. Only Await, Pace, Find and Components wait.
+// Link is all that the router knows of other hubs. Hubs, channels and components are named
+// in folded form, and targets as they were sent. Only Pace, Attract, CatchUp, Find and Components wait for the network.
 type Link interface {
-	// Want asks for a pattern's traffic, until as many calls of Unwant have come.
-	Want(pattern Pattern)
-	Unwant(pattern Pattern)
-	// Await returns once the other hubs know what is wanted, or cannot be told.
-	Await()
-	// Forward passes on a channel's events, which it does not hold on to.
-	Forward(channel string, events []Event)
+	// Forward passes on a channel's events, which it does not hold on to. If it takes
+	// them, it also sees to this hub's subscribers, since they must have them in another order.
+	Forward(channel string, events []Event) (isTaken bool)
 	// Announce passes on a Joined or a Left.
 	Announce(channel string, notice Notice)
 	// Pace waits while the link is behind but still moving.
 	Pace()
-	// Find returns the hub at which a component is connected. Without a hub, it looks for a plugin under a lease.
-	Find(hub, component string) (found string, err error)
+
+	// Want asks for a pattern's traffic, until as many calls of Unwant have come.
+	Want(pattern Pattern)
+	Unwant(pattern Pattern)
+	// Attract is Want until release, and returns once nothing that follows can be missed.
+	Attract(patterns ...Pattern) (release func())
+
+	// CatchUp brings a channel's head to a seq that the store has.
+	CatchUp(channel string, seq uint64) error
+	// FirstHead is a kept channel's head when this hub first knew it, if it does.
+	FirstHead(channel string) (head uint64, isKnown bool)
+
+	// Split checks a component's name and takes it apart. The hub is "" for this one.
+	Split(target string) (name, hub string, err error)
+	// Find returns the other hub at which a component is connected, or "".
+	Find(target string) (hub string, err error)
 	Send(hub, component string, events []Event)
 	Reject(hub, component string, notice Notice)
 	// Components lists those of the other hubs, as name@hub.
 	Components() []string
 }
 
-// NewLinked makes the router of one hub of a cluster. Its store may be out of
-// reach, and others write to it: see Follow.
-func NewLinked(name string, store Store, policy Policy, link Link) *Router {
-	router := newRouter(name, store)
-	router.link, router.behind = link, make(chan struct{}, 1)
-	router.setPolicy(&policy)
-	return router
-}
+// alone is the link of a hub that has no others.
+type alone struct{}
+
+func (alone) Forward(string, []Event) bool                { return false }
+func (alone) Announce(string, Notice)                     {}
+func (alone) Pace()                                       {}
+func (alone) Want(Pattern)                                {}
+func (alone) Unwant(Pattern)                              {}
+func (alone) Attract(...Pattern) func()                   { return func() {} }
+func (alone) CatchUp(string, uint64) error                { return nil }
+func (alone) FirstHead(string) (uint64, bool)             { return 0, true }
+func (alone) Split(target string) (string, string, error) { return target, "", CheckName(target) }
+func (alone) Find(string) (string, error)                 { return "", nil }
+func (alone) Send(string, string, []Event)                {}
+func (alone) Reject(string, string, Notice)               {}
+func (alone) Components() []string                        { return nil }
+
+// IsLinked reports whether there can be other hubs. If not, an @ in a component's name is a character to escape.
+func (router *Router) IsLinked() bool { return router.link != Link(alone{}) }
 
 // Bare returns a component's name without its hub.
 func Bare(name string) string {
@@ -52,37 +72,24 @@ func (router *Router) Local(name string) string {
 	return strings.TrimSuffix(names.Fold(name), Qualify("", names.Fold(router.origin[1:])))
 }
 
-// IsLinked reports whether the hub is one of a cluster. On its own, an @ in a component's name is a character to escape.
-func (router *Router) IsLinked() bool { return router.link != nil }
+// What follows is for a link to call.
 
-// Receive delivers a channel's events from another hub. It never waits, since
-// their publisher would not feel it, and all other channels would.
-func (router *Router) Receive(key string, events []Event) {
-	channel := router.lookup(key)
-	if events[0].Seq != 0 && channel != nil && channel.kept.Load() {
-		if !router.deliverKept(channel, events[0]) {
-			router.fallBehind()
-		}
-		return
-	}
+// Deliver hands events to this hub's subscribers of a channel, or to a component if it is still there.
+func (router *Router) Deliver(key string, events []Event) (congested <-chan struct{}) {
 	batch := newBatch(events...)
-	batch.Events[0].Seq = 0 // the other hub's config may keep what this one's does not
-	router.fanOut(key, channel, batch)
-	batch.release()
-}
-
-// ReceiveDirect delivers events from another hub to a component, if it is still there.
-func (router *Router) ReceiveDirect(key string, events []Event) {
-	if component := router.component(key); component != nil {
-		batch := newBatch(events...)
-		router.published.Add(uint64(len(events)))
-		component.deliver(batch, component.Name(), nil)
-		batch.release()
+	defer batch.release()
+	if IsChannel(key) {
+		return router.fanOut(key, router.lookup(key), batch)
 	}
+	if component := router.component(key); component != nil {
+		router.published.Add(uint64(len(events)))
+		return component.deliver(batch, component.Name(), nil)
+	}
+	return nil
 }
 
-// ReceiveNotice delivers a notice from another hub to a channel or a component.
-func (router *Router) ReceiveNotice(key string, notice Notice) {
+// Tell is Deliver for a notice.
+func (router *Router) Tell(key string, notice Notice) {
 	if IsChannel(key) {
 		router.lookup(key).notify(notice, nil)
 	} else if component := router.component(key); component != nil {
@@ -93,38 +100,14 @@ func (router *Router) ReceiveNotice(key string, notice Notice) {
 // Holds reports whether a component is connected to this hub.
 func (router *Router) Holds(key string) bool { return router.component(key) != nil }
 
-// splitTarget takes a component's name apart. The hub is "" for this one.
-func (router *Router) splitTarget(target string) (name, hub string, err error) {
-	name, hub, qualified := strings.Cut(target, "@")
-	if !qualified || router.link == nil {
-		return target, "", checkName(target)
+// Skip moves a channel's head on to a seq, unless someone would miss events by that and force is not set.
+// It reports whether the head has come that far.
+func (router *Router) Skip(key string, seq uint64, force bool) bool {
+	channel, isWatched := router.lasting(key), len(router.wildcards.covering(key)) > 0
+	channel.mutex.Lock()
+	defer channel.mutex.Unlock()
+	if force || (!isWatched && len(channel.subscribers) == 0) {
+		channel.moveHead(seq)
 	}
-	if checkName(name) != nil || checkName(hub) != nil {
-		return "", "", Errorf(BadRequest, "%.600q cannot be a target: a component on another hub is name@hub", target)
-	}
-	if hub = names.Fold(hub); hub == names.Fold(router.origin[1:]) {
-		hub = ""
-	}
-	return name, hub, nil
-}
-
-// locate finds the route's component here, or else on another hub.
-func (router *Router) locate(route *route, hub string) (err error) {
-	if hub == "" {
-		if route.component = router.component(route.key); route.component != nil {
-			return nil
-		}
-	}
-	isBare := route.delivered == route.target
-	if router.link != nil && (hub != "" || isBare) {
-		route.hub, err = router.link.Find(hub, route.key)
-	}
-	isPlugin := func(name string) bool { return names.Fold(name) == route.key }
-	if err != nil && (!isBare || slices.ContainsFunc(router.policy.Load().Plugins, isPlugin)) {
-		return Errorf(Unavailable, "the hub of %q cannot be reached; try again later", route.target)
-	}
-	if route.hub == "" {
-		return Errorf(NotFound, "no component named %q is connected", route.target)
-	}
-	return nil
+	return channel.head >= seq
 }

@@ -16,7 +16,7 @@ func IsChannel(target string) bool { return strings.HasPrefix(target, "#") }
 
 // CheckChannel refuses what cannot be a channel's name.
 func CheckChannel(name string) error {
-	if err := checkName(name); err != nil {
+	if err := CheckName(name); err != nil {
 		return err
 	}
 	if !IsChannel(name) || name == "#" {
@@ -27,7 +27,7 @@ func CheckChannel(name string) error {
 
 // CheckComponent refuses what cannot be a component's name.
 func CheckComponent(name string) error {
-	if err := checkName(name); err != nil {
+	if err := CheckName(name); err != nil {
 		return err
 	}
 	if strings.ContainsAny(name[:1], reservedPrefixes) {
@@ -36,7 +36,8 @@ func CheckComponent(name string) error {
 	return nil
 }
 
-func checkName(name string) error {
+// CheckName refuses what can name neither a channel nor a component.
+func CheckName(name string) error {
 	switch {
 	case name == "":
 		return Errorf(BadRequest, "a name cannot be empty")

@@ -21,6 +21,8 @@ func Segments(channel string) []string { return strings.Split(strings.TrimPrefix
 // ChannelOf is the inverse of Segments.
 func ChannelOf(segments []string) string { return "#" + strings.Join(segments, "/") }
 
+func literal(key string) Pattern { return Pattern{Segments: Segments(key)} }
+
 // IsLiteral reports whether the pattern names one channel.
 func (pattern Pattern) IsLiteral() bool {
 	return !pattern.Rest && !strings.Contains(ChannelOf(pattern.Segments), AnySegment)

@@ -3,6 +3,8 @@ package router
 import (
 	"slices"
 	"time"
+
+	"github.com/fbihub/fbihub/internal/names"
 )
 
 // Policy is the router's share of the config.
@@ -10,6 +12,7 @@ type Policy struct {
 	Guests   Rights
 	Accounts map[string]Account // by folded name
 	Channels map[string]Kept    // by folded name
+	Guards   map[string]*Guard  // by folded name of the channel
 	Plugins  []string
 	Limits   Limits
 }
@@ -54,6 +57,11 @@ func (router *Router) Reserved() []string {
 		reserved = append(reserved, account.Name)
 	}
 	return reserved
+}
+
+// IsPlugin reports whether the config has a plugin of that name.
+func (router *Router) IsPlugin(name string) bool {
+	return slices.ContainsFunc(router.policy.Load().Plugins, func(plugin string) bool { return names.Fold(plugin) == names.Fold(name) })
 }
 
 // Configured lists the channels that are kept or stand in the config.

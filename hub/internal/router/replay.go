@@ -17,7 +17,7 @@ type extent struct {
 	err error
 }
 
-// extents asks the store before the gate is taken, since a cluster's may be slow to answer.
+// extents asks the store before the gate is taken, since it may be slow to answer.
 func (session *Session) extents(wishes []Wish) (extents map[string]extent) {
 	for _, wish := range wishes {
 		key := names.Fold(wish.Channel)
@@ -25,10 +25,8 @@ func (session *Session) extents(wishes []Wish) (extents map[string]extent) {
 			continue
 		}
 		found := extent{err: session.mayRead(wish.Channel, key)}
-		if channel := session.router.lookup(key); found.err == nil && channel != nil {
-			if found.Span, found.err = session.router.store.Span(key); found.err == nil && session.router.link != nil {
-				found.err = session.router.advance(channel, found.Head)
-			}
+		if found.err == nil && session.router.lookup(key) != nil {
+			found.Span, found.err = session.router.span(key)
 		}
 		if extents == nil {
 			extents = map[string]extent{}
@@ -61,10 +59,11 @@ func (session *Session) replayStart(wish Wish, span extent) (uint64, error) {
 }
 
 func (session *Session) reportExpiry(channel string, after, expired uint64) {
-	session.reportGap(channel, expiry(channel, after, expired))
+	session.reportGap(channel, Expiry(channel, after, expired))
 }
 
-func expiry(channel string, after, expired uint64) *Error {
+// Expiry is the gap that follows after, up to expired.
+func Expiry(channel string, after, expired uint64) *Error {
 	return Errorf(Gap, "events %d to %d of %s have expired", after+1, expired, channel)
 }
 

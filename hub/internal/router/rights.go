@@ -4,9 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/internal/names"
-	"github.com/fbihub/fbihub/plugins/payload"
 )
 
 // Rights say where a session may subscribe and publish. The zero value allows nothing.
@@ -39,13 +37,19 @@ func (rights Rights) MayPublish(key string) bool {
 	return isSecondLogin && !IsChannel(key) && rights.publish.Match(account)
 }
 
-// repliesOnly reports whether commands must be kept off a channel. Old handlers
-// reply on #irc, and must not be able to forge an admin's command there.
-func (rights Rights) repliesOnly(key string) bool {
-	return key == payload.IRC && !rights.MayPublish(payload.Commands)
+// Guard keeps payloads with a certain key off a channel, unless their sender may also publish on another.
+type Guard struct {
+	Key   string
+	Needs string // the other channel, in folded form
 }
 
-func isCommand(data []byte) bool { return rawjson.HasKey(data, "command") }
+// guardOf returns the guard of a channel, if it has one that binds these rights.
+func (router *Router) guardOf(key string, rights Rights) *Guard {
+	if guard := router.policy.Load().Guards[key]; guard != nil && !rights.MayPublish(guard.Needs) {
+		return guard
+	}
+	return nil
+}
 
 // Patterns is a list of folded patterns.
 type Patterns []string

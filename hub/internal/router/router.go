@@ -1,11 +1,11 @@
 // Package router carries every event of the hub, whatever its protocol: it
 // checks permissions and limits, enriches, stores and fans out. It knows no
-// wire format, disk or plugin.
+// wire format, payload, disk or plugin. publish.go is the way of an event.
 //
 // There is no dispatcher. An event is routed on its publisher's goroutine or,
 // if it must commit first, on the store's.
 //
-// Lock order: channel.order, Session.gate, Router.mutex, channel.mutex. The wildcards' lock comes after the gate.
+// Lock order: Session.gate, Router.mutex, channel.mutex. The wildcards' lock comes after the gate.
 package router
 
 import (
@@ -20,9 +20,7 @@ import (
 type Router struct {
 	origin               string
 	store                Store
-	link                 Link          // nil outside a cluster
-	behind               chan struct{} // asks Follow to look at the store now
-	loaded               atomic.Bool   // the stored channels have been listed
+	link                 Link
 	policy               atomic.Pointer[Policy]
 	enrichers            atomic.Pointer[[]*enricher]
 	wildcards            wildcards
@@ -38,17 +36,29 @@ type Router struct {
 	lastCodes  map[string]int64 // for each account, the time step of its last second factor
 }
 
-// New makes the router of the hub with the given name.
+// New makes the router of a hub that is alone, and takes in the channels that have history, kept or not.
 func New(name string, store Store, policy Policy) (*Router, error) {
-	router := newRouter(name, store)
-	router.setPolicy(&policy)
-	return router, router.loadHeads()
+	router := NewLinked(name, store, policy, alone{})
+	stored, err := store.Channels()
+	if err != nil {
+		return nil, fmt.Errorf("listing the stored channels: %w", err)
+	}
+	for _, key := range stored {
+		span, err := store.Span(key)
+		if err != nil {
+			return nil, fmt.Errorf("reading %s: %w", key, err)
+		}
+		router.Skip(key, span.Head, true)
+	}
+	return router, nil
 }
 
-func newRouter(name string, store Store) *Router {
+// NewLinked makes a router whose link keeps it up with the store.
+func NewLinked(name string, store Store, policy Policy, link Link) *Router {
 	router := &Router{
 		origin:     "$" + name,
 		store:      store,
+		link:       link,
 		hashing:    make(chan struct{}, concurrentHashes),
 		channels:   map[string]*channel{},
 		components: map[string]*Session{},
@@ -57,27 +67,8 @@ func newRouter(name string, store Store) *Router {
 	}
 	router.enrichers.Store(&[]*enricher{})
 	router.throttles.seed = maphash.MakeSeed()
+	router.setPolicy(&policy)
 	return router
-}
-
-// loadHeads takes in the channels that have history, whether or not they are still kept.
-func (router *Router) loadHeads() error {
-	stored, err := router.store.Channels()
-	if err != nil {
-		return fmt.Errorf("listing the stored channels: %w", err)
-	}
-	for _, key := range stored {
-		span, err := router.store.Span(key)
-		if err != nil {
-			return fmt.Errorf("reading %s: %w", key, err)
-		}
-		router.mutex.Lock()
-		channel := router.channel(key, key)
-		channel.lasting = true
-		router.mutex.Unlock()
-		router.skip(channel, span.Head)
-	}
-	return nil
 }
 
 // Origin is the name under which the hub itself speaks.
@@ -112,10 +103,7 @@ func (session *Session) Components() ([]string, error) {
 	if session.IsGuest() {
 		return nil, Errorf(Unauthorized, "log in to list the components")
 	}
-	list := session.router.Components()
-	if link := session.router.link; link != nil {
-		list = append(list, link.Components()...)
-	}
+	list := append(session.router.Components(), session.router.link.Components()...)
 	slices.Sort(list)
 	return list, nil
 }

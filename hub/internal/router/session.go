@@ -192,7 +192,7 @@ func (session *Session) Close() {
 
 // Reject tells an event's origin that this session could not use it. Any goroutine may call it.
 func (session *Session) Reject(event Event, reason *Error) {
-	name, hub, err := session.router.splitTarget(event.Origin)
+	name, hub, err := session.router.link.Split(event.Origin)
 	if err != nil {
 		return
 	}

@@ -1,5 +1,7 @@
 package router
 
+import "github.com/fbihub/fbihub/hub/internal/rawjson"
+
 // Store is the durable half of the hub. Channels are named in folded form.
 // The times of kept events rise, and are even numbers of nanoseconds.
 type Store interface {
@@ -33,6 +35,7 @@ type Write struct {
 	Keep bool
 	// Event is updated by the store to what must be delivered.
 	Event       Event
+	Outline     rawjson.Outline // of the event's payload
 	Key         string
 	ElementKeys []string
 	// Changes fail the write if a condition fails.

@@ -43,7 +43,7 @@ type Refusal struct {
 func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace func() error) error {
 	outcome := Outcome{Added: []string{}, After: map[string]uint64{}}
 	var replays []replay
-	defer session.attractWishes(wishes)()
+	defer session.attract(wishes)()
 	extents := session.extents(wishes)
 
 	session.gate.Lock()
@@ -64,7 +64,7 @@ func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace fun
 				continue
 			}
 		}
-		added := &subscription{session: session, name: wish.Channel, wanted: session.attracts(key)}
+		added := &subscription{session: session, name: wish.Channel, wanted: session.wants(key)}
 		if added.wanted {
 			session.router.link.Want(literal(key))
 		}
@@ -76,7 +76,7 @@ func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace fun
 		if added.channel == nil {
 			replays = append(replays, replay{key: key, subscription: added, after: after})
 		}
-		if added.channel == nil || added.channel.hasHead() {
+		if added.channel == nil || session.router.hasHead(added.channel) {
 			outcome.After[wish.Channel] = min(after, head)
 		}
 		outcome.Added = append(outcome.Added, wish.Channel)
@@ -93,6 +93,31 @@ func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace fun
 		}
 	}
 	return nil
+}
+
+// wants reports whether a subscription asks the link for traffic. A service
+// runs on every hub, and each deals with the unkept events of its own.
+func (session *Session) wants(key string) bool {
+	return session.identity.Load().role != service || session.router.Keep(key) > 0
+}
+
+// attract tells the link of the wishes that are likely to be granted. It may wait, so it comes before the gate is taken.
+func (session *Session) attract(wishes []Wish) (release func()) {
+	var patterns []Pattern
+	for _, wish := range wishes {
+		if key := names.Fold(wish.Channel); len(patterns) < session.subscriptionLimit() && session.wants(key) && session.mayRead(wish.Channel, key) == nil {
+			patterns = append(patterns, literal(key))
+		}
+	}
+	return session.router.link.Attract(patterns...)
+}
+
+func (router *Router) hasHead(channel *channel) bool {
+	if !channel.kept.Load() {
+		return false
+	}
+	_, isKnown := router.link.FirstHead(channel.key)
+	return isKnown
 }
 
 func (session *Session) admit(name, key string) error {
@@ -184,8 +209,6 @@ func (session *Session) announce(kind NoticeKind, channels []string) {
 	for _, name := range channels {
 		key, notice := names.Fold(name), Notice{Kind: kind, Origin: identity.name}
 		session.router.lookup(key).notify(notice, session)
-		if session.router.link != nil {
-			session.router.link.Announce(key, notice)
-		}
+		session.router.link.Announce(key, notice)
 	}
 }

@@ -24,7 +24,7 @@ func (session *Session) Watch(pattern Pattern) error {
 			return refusals[0].Reason
 		}
 	} else {
-		defer session.router.attract(pattern)()
+		defer session.router.link.Attract(pattern)()
 	}
 	session.gate.Lock()
 	defer session.gate.Unlock()
@@ -37,9 +37,7 @@ func (session *Session) Watch(pattern Pattern) error {
 			}
 			session.wildcards++
 			session.router.wildcards.add(found)
-			if session.router.link != nil {
-				session.router.link.Want(found.pattern)
-			}
+			session.router.link.Want(found.pattern)
 		}
 		if session.watches == nil {
 			session.watches = map[string]*watch{}
@@ -73,9 +71,7 @@ func (session *Session) forget(watch *watch) {
 	if !watch.pattern.IsLiteral() {
 		session.wildcards--
 		session.router.wildcards.remove(watch)
-		if session.router.link != nil {
-			session.router.link.Unwant(watch.pattern)
-		}
+		session.router.link.Unwant(watch.pattern)
 	}
 }
 

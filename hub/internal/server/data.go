@@ -33,7 +33,7 @@ func (server *Server) openData() error {
 	}
 	var leases supervisor.Leases
 	if running.Cluster != nil {
-		member, err := cluster.Join(running)
+		member, err := cluster.Join(running, Policy(running))
 		if err != nil {
 			return blame("cluster", err)
 		}
@@ -73,7 +73,7 @@ func (server *Server) openDirectory(spool string) error {
 
 func (server *Server) openStore() error {
 	running := server.config.Load()
-	policy := running.Policy()
+	policy := Policy(running)
 	opened, err := store.Open(filepath.Join(running.DataDir, store.FileName), policy.Channels)
 	if err != nil {
 		return err

@@ -37,13 +37,15 @@ func (server *Server) reload(ctx context.Context, builtins []string) error {
 	if err := errors.Join(checkPlugins(ctx, next, server.supervisor.Unknown(specs)), ctx.Err()); err != nil {
 		return err
 	}
-	policy := next.Policy()
+	policy := Policy(next)
 	if err := server.store.SetRetention(policy.Channels); err != nil {
 		return err
 	}
 	server.config.Store(next)
 	server.router.Apply(policy)
-	server.router.Refresh()
+	if server.member != nil {
+		server.member.Link.Refresh()
+	}
 	server.supervisor.Apply(specs)
 	for _, warning := range next.Warnings() {
 		slog.Warn(warning.Error())

@@ -75,7 +75,7 @@ func Start(ctx context.Context, settings *config.Config, version string) (*Serve
 	server.supervisor.Apply(specs)
 	server.serve()
 	if server.member != nil {
-		server.workers.Go(func() { server.router.Follow(server.connections) })
+		server.workers.Go(func() { server.member.Link.Follow(server.connections) })
 	}
 	return server, nil
 }

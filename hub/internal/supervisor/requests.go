@@ -75,7 +75,11 @@ func (session *session) perform(request *pb.Request) error {
 }
 
 func (session *session) publish(id uint64, publish *pb.Publish) error {
-	data, err := rawjson.Clean(publish.Data)
+	scan := rawjson.Scan
+	if len(publish.ElementKeys) > 0 {
+		scan = rawjson.ScanArray
+	}
+	data, outline, err := scan(publish.Data)
 	if err != nil {
 		return router.Errorf(router.BadRequest, "%v", err)
 	}
@@ -84,7 +88,7 @@ func (session *session) publish(id uint64, publish *pb.Publish) error {
 		return err
 	}
 	publication := router.Publication{
-		Target: publish.Target, Data: data, Key: publish.DedupeKey, ElementKeys: publish.ElementKeys, Changes: changes,
+		Target: publish.Target, Data: data, Outline: outline, Key: publish.DedupeKey, ElementKeys: publish.ElementKeys, Changes: changes,
 	}
 	if id != 0 {
 		publication.Ack = id

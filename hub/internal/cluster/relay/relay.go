@@ -3,7 +3,6 @@ package relay
 
 import (
 	"encoding/json"
-	"errors"
 	"log/slog"
 	"strings"
 
@@ -23,6 +22,7 @@ const (
 
 // Relay implements router.Link.
 type Relay struct {
+	follower
 	mesh *mesh.Mesh
 }
 
@@ -32,21 +32,21 @@ type addressed struct {
 	Notice router.Notice
 }
 
-// New makes a relay that only sends, until Serve is called.
-func New(mesh *mesh.Mesh) *Relay { return &Relay{mesh} }
+// New makes a relay, which is of no use until Serve is called.
+func New(mesh *mesh.Mesh, store router.Store) *Relay {
+	return &Relay{mesh: mesh, follower: follower{store: store, behind: make(chan struct{}, 1)}}
+}
 
 // Serve hands what other hubs send to a router.
 func (relay *Relay) Serve(local *router.Router) {
+	relay.local = local
 	var events []router.Event
 	relay.mesh.Handle(eventsKind, func(hub string, data []byte) []byte {
 		var key string
-		switch key, events = decodeEvents(events[:0], hub, data); {
-		case len(events) == 0:
+		if key, events = decodeEvents(events[:0], hub, data); len(events) == 0 {
 			slog.Warn("events from another hub cannot be read", "hub", hub)
-		case router.IsChannel(key):
-			local.Receive(key, events)
-		default:
-			local.ReceiveDirect(key, events)
+		} else {
+			relay.deliverOthers(key, events)
 		}
 		clear(events)
 		return nil
@@ -55,7 +55,7 @@ func (relay *Relay) Serve(local *router.Router) {
 		var message addressed
 		if json.Unmarshal(data, &message) == nil && (message.Notice.Kind != router.Refused || message.Notice.Error != nil) {
 			message.Notice.Origin = router.Qualify(message.Notice.Origin, hub)
-			local.ReceiveNotice(message.Key, message.Notice)
+			local.Tell(message.Key, message.Notice)
 		}
 		return nil
 	})
@@ -89,9 +89,6 @@ func subjectsOf(pattern router.Pattern) []string {
 	return []string{subject}
 }
 
-// PluginSubject is wanted by the hub that has a plugin's lease.
-func PluginSubject(name string) string { return mesh.Subject("plugin", names.Fold(name)) }
-
 // Want implements router.Link.
 func (relay *Relay) Want(pattern router.Pattern) {
 	for _, subject := range subjectsOf(pattern) {
@@ -106,20 +103,34 @@ func (relay *Relay) Unwant(pattern router.Pattern) {
 	}
 }
 
-// Await implements router.Link.
-func (relay *Relay) Await() { relay.mesh.Await() }
+// Attract implements router.Link. It waits until the other hubs know what is wanted, and then reads what they have stored so far.
+func (relay *Relay) Attract(patterns ...router.Pattern) (release func()) {
+	if len(patterns) == 0 {
+		return func() {}
+	}
+	for _, pattern := range patterns {
+		relay.Want(pattern)
+	}
+	relay.mesh.Await()
+	// Follow tries again after a failure.
+	_ = relay.refresh(relay.keptUnder(patterns...))
+	return func() {
+		for _, pattern := range patterns {
+			relay.Unwant(pattern)
+		}
+	}
+}
 
 // Pace implements router.Link.
 func (relay *Relay) Pace() { relay.mesh.Pace() }
 
 // Forward implements router.Link.
-func (relay *Relay) Forward(channel string, events []router.Event) {
+func (relay *Relay) Forward(channel string, events []router.Event) (isKept bool) {
 	relay.mesh.Send(subjectOf(router.Segments(channel)), eventsKind, encodeEvents(channel, events))
-}
-
-// Send implements router.Link.
-func (relay *Relay) Send(hub, component string, events []router.Event) {
-	relay.mesh.Send(mesh.Hub(hub), eventsKind, encodeEvents(component, events))
+	if isKept = events[0].Seq != 0; isKept {
+		relay.deliverOwn(channel, events[0])
+	}
+	return isKept
 }
 
 // Announce implements router.Link.
@@ -127,38 +138,8 @@ func (relay *Relay) Announce(channel string, notice router.Notice) {
 	relay.notify(subjectOf(router.Segments(channel)), channel, notice)
 }
 
-// Reject implements router.Link.
-func (relay *Relay) Reject(hub, component string, notice router.Notice) {
-	relay.notify(mesh.Hub(hub), component, notice)
-}
-
 func (relay *Relay) notify(subject, key string, notice router.Notice) {
 	if encoded, err := json.Marshal(addressed{key, notice}); err == nil {
 		relay.mesh.Send(subject, noticeKind, encoded)
 	}
-}
-
-// Find implements router.Link.
-func (relay *Relay) Find(hub, component string) (string, error) {
-	subject := PluginSubject(component)
-	if hub != "" {
-		subject = mesh.Hub(hub)
-	}
-	found, answer, err := relay.mesh.Ask(subject, findKind, []byte(component))
-	if errors.Is(err, mesh.ErrNobody) {
-		return "", nil
-	} else if len(answer) == 0 {
-		return "", err
-	}
-	return names.Fold(found), nil
-}
-
-// Components implements router.Link.
-func (relay *Relay) Components() (list []string) {
-	for hub, answer := range relay.mesh.AskAll(componentsKind, nil) {
-		for name := range strings.Lines(string(answer)) {
-			list = append(list, router.Qualify(strings.TrimSuffix(name, "\n"), hub))
-		}
-	}
-	return list
 }

@@ -17,6 +17,7 @@ const maxMessages = 10_000
 type message struct {
 	channel, clientID string
 	id, data          []byte
+	outline           rawjson.Outline // of data
 	whole             []byte
 
 	reply reply
@@ -28,11 +29,21 @@ type message struct {
 
 // parse takes apart an envelope: an array of messages, or a bare one.
 func parse(envelope []byte) ([]message, error) {
+	var messages []message
+	var next message
+	if rawjson.ScanObjects(envelope, next.take, func(object []byte) bool {
+		next.whole = object
+		messages, next = append(messages, next), message{}
+		return len(messages) <= maxMessages
+	}) {
+		return messages, nil
+	}
+	// What is bare, spans lines or is wrong is taken a message at a time.
 	elements, err := split(envelope)
 	if err != nil {
 		return nil, err
 	}
-	messages := make([]message, len(elements))
+	messages = make([]message, len(elements))
 	for index, element := range elements {
 		if err := messages[index].parse(element); err != nil {
 			return nil, router.Errorf(router.BadRequest, "message %d: %v", index+1, err)
@@ -71,20 +82,23 @@ func (message *message) parse(element []byte) (err error) {
 		}
 	}
 	message.whole = element
-	return rawjson.Members(element, func(name, _, value []byte) {
-		switch string(name) {
-		case "channel":
-			message.channel = text(value)
-		case "clientId":
-			message.clientID = text(value)
-		case "data":
-			message.data = value
-		case "id":
-			if string(value) != "null" {
-				message.id = value
-			}
+	_, err = rawjson.ScanObject(element, message.take)
+	return err
+}
+
+func (message *message) take(name, _, value []byte, outline rawjson.Outline) {
+	switch string(name) {
+	case "channel":
+		message.channel = text(value)
+	case "clientId":
+		message.clientID = text(value)
+	case "data":
+		message.data, message.outline = value, outline
+	case "id":
+		if string(value) != "null" {
+			message.id = value
 		}
-	})
+	}
 }
 
 // member finds a field that few messages have, by its path. It is nil if absent.

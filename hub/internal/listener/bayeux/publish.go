@@ -32,7 +32,7 @@ func (exchange *exchange) publish(request *message) reply {
 	if !router.IsChannel(exchange.target) {
 		client.expectAnswer(exchange.target, request)
 	}
-	if err := client.session.Publish(&router.Publication{Target: exchange.target, Data: request.data, Ack: request}); err != nil {
+	if err := client.session.Publish(&router.Publication{Target: exchange.target, Data: request.data, Outline: request.outline, Ack: request}); err != nil {
 		request.failure = err
 		return client.acknowledge(request)
 	}

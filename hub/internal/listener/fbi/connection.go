@@ -82,7 +82,7 @@ func (connection *connection) publish(packet *packet) error {
 	if string(packet.target) != connection.target {
 		connection.target = string(packet.target)
 	}
-	publication := router.Publication{Target: connection.target, Data: packet.data, Extra: packet.extra}
+	publication := router.Publication{Target: connection.target, Data: packet.data, Outline: packet.outline, Extra: packet.extra}
 	if packet.ack != nil {
 		publication.Ack = string(packet.ack)
 	}

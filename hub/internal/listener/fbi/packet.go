@@ -11,9 +11,10 @@ import (
 
 // packet is a client's line, checked and taken apart in one pass.
 type packet struct {
-	action, target []byte // without quotes or escapes
-	data, ack      []byte // as sent
-	extra          []byte // every other member that is the sender's to set, each behind a comma
+	action, target []byte          // without quotes or escapes
+	data, ack      []byte          // as sent
+	outline        rawjson.Outline // of data
+	extra          []byte          // every other member that is the sender's to set, each behind a comma
 }
 
 // hubKeys mean something in a delivery. Some decoders ignore case and let the
@@ -23,7 +24,7 @@ var hubKeys = [][]byte{[]byte("origin"), []byte("seq"), []byte("action"), []byte
 func (packet *packet) parse(line []byte, extras *[]byte) error {
 	start := len(*extras)
 	var mistake error
-	err := rawjson.Members(line, func(name, quotedName, value []byte) {
+	hasBreak, err := rawjson.ScanObject(line, func(name, quotedName, value []byte, outline rawjson.Outline) {
 		var field *[]byte
 		switch string(name) {
 		case "action":
@@ -31,7 +32,7 @@ func (packet *packet) parse(line []byte, extras *[]byte) error {
 		case "target":
 			field = &packet.target
 		case "data":
-			field = &packet.data
+			field, packet.outline = &packet.data, outline
 		case "ack":
 			field = &packet.ack
 		default:
@@ -59,7 +60,7 @@ func (packet *packet) parse(line []byte, extras *[]byte) error {
 	if packet.target != nil {
 		packet.target = rawjson.Unquote(packet.target)
 	}
-	if bytes.IndexByte(line, '\r') >= 0 {
+	if hasBreak {
 		blankReturns(packet.data, packet.extra, packet.ack)
 	}
 	return nil

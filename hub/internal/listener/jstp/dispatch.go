@@ -39,8 +39,9 @@ type dispatch struct {
 	selects  string   // the endpoint's method
 	hosts    []host
 	body     []byte
-	login    string // the auth element, which is no longer in the token
-	failure  []byte // the exception header
+	outline  rawjson.Outline // of body
+	login    string          // the auth element, which is no longer in the token
+	failure  []byte          // the exception header
 }
 
 // receipt is what a reply needs of its request.
@@ -56,14 +57,16 @@ func (receipt receipt) wantsAnswer() bool { return receipt.hasReferer && receipt
 
 type headers map[string][]byte
 
-func headersOf(object []byte) (headers, error) {
-	found := make(headers, 8)
-	err := rawjson.Members(object, func(name, _, value []byte) {
-		if key := strings.ToLower(string(name)); key == "body" || string(value) != "null" {
+func headersOf(object []byte) (found headers, body rawjson.Outline, err error) {
+	found = make(headers, 8)
+	_, err = rawjson.ScanObject(object, func(name, _, value []byte, outline rawjson.Outline) {
+		if key := strings.ToLower(string(name)); key == "body" {
+			found[key], body = value, outline
+		} else if string(value) != "null" {
 			found[key] = value
 		}
 	})
-	return found, err
+	return found, body, err
 }
 
 // parse returns as much as an exception needs even when it fails.
@@ -75,11 +78,12 @@ func parse(packet []byte) (*dispatch, error) {
 			packet = compact
 		}
 	}
-	headers, err := headersOf(packet)
+	headers, outline, err := headersOf(packet)
 	if err != nil {
 		return dispatch, fail(badDispatch, "%v", err)
 	}
-	dispatch.body, dispatch.failure, dispatch.hasReferer = headers["body"], headers["exception"], headers["referer"] != nil
+	dispatch.body, dispatch.outline = headers["body"], outline
+	dispatch.failure, dispatch.hasReferer = headers["exception"], headers["referer"] != nil
 	_, timestampErr := strconv.ParseInt(string(headers["timestamp"]), 10, 64)
 	if timestampErr == nil {
 		dispatch.timestamp = string(headers["timestamp"])
@@ -139,7 +143,7 @@ func (dispatch *dispatch) readSubject(headers headers) (err error) {
 		return fail(badDispatch, "method must be one of %s", strings.Join(methods, ", "))
 	}
 	if dispatch.subscribes() {
-		if headers, err = headersOf(headers["endpoint"]); err != nil {
+		if headers, _, err = headersOf(headers["endpoint"]); err != nil {
 			return fail(badDispatch, "%s needs an endpoint, an object with method and resource", dispatch.method)
 		}
 		if dispatch.selects = strings.ToUpper(textOf(headers["method"])); dispatch.selects != anyMethod && !slices.Contains(methods, dispatch.selects) {

@@ -49,7 +49,7 @@ func (connection *connection) publish(request *dispatch, target string) error {
 		data, sealed = []byte("null"), data
 	}
 	native := &router.Native{Protocol: protocol, Data: request.seal(connection.id, sealed)}
-	return connection.session.Publish(&router.Publication{Target: target, Data: data, Native: native})
+	return connection.session.Publish(&router.Publication{Target: target, Data: data, Outline: request.outline, Native: native})
 }
 
 func (connection *connection) actOnReserved(request *dispatch) error {

@@ -72,7 +72,7 @@ func (connection *connection) remember(event *router.Event, line []byte, at time
 	}
 	body := event.Data
 	if body == nil {
-		signal, _ := headersOf(line)
+		signal, _, _ := headersOf(line)
 		body = signal["body"]
 	}
 	connection.bounces.note(line, body, string(envelope.requester) == connection.id, at)

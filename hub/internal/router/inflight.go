@@ -1,11 +1,8 @@
 package router
 
 import (
-	"bytes"
 	"sync"
 	"sync/atomic"
-
-	"github.com/fbihub/fbihub/hub/internal/rawjson"
 )
 
 // What one session may have waiting for the store.
@@ -13,43 +10,6 @@ const (
 	maxInFlight      = 1024
 	maxInFlightBytes = 8 << 20
 )
-
-// publishSlowly is the way of an event that is enriched, or must commit before it is delivered.
-func (session *Session) publishSlowly(publication *Publication, event Event) error {
-	route := &session.route
-	if !IsChannel(route.key) {
-		return Errorf(BadRequest, "dedupe keys and state need a channel, and %q is a component", route.target)
-	}
-	if keys := len(publication.ElementKeys); keys > 0 && rawjson.Length(event.Data) != keys {
-		return Errorf(BadRequest, "%d element keys need an array of %d elements", keys, keys)
-	}
-	session.send()
-	enriched := session.router.enrich(route.enrichers, event)
-	if !route.kept && !publication.needsStore() && len(enriched.Changes) == 0 {
-		if enriched.Data != nil {
-			event.Data = enriched.Data
-		}
-		session.gather(publication, event)
-		return nil
-	}
-
-	event.Data, event.Extra = bytes.Clone(event.Data), bytes.Clone(event.Extra)
-	pending := *publication
-	pending.Data, pending.Extra = event.Data, event.Extra
-	write := &Write{
-		Channel: route.key, Keep: route.kept, Event: event, Enriched: enriched,
-		Key: pending.Key, ElementKeys: pending.ElementKeys, Changes: pending.Changes,
-	}
-	session.submit(write, func(receipt Receipt, err error) {
-		if err == nil && !receipt.Duplicate {
-			session.router.committed(write.Channel, write.Event)
-		}
-		if err != nil || pending.Ack != nil {
-			session.peer.Settled(&pending, receipt, err)
-		}
-	})
-	return nil
-}
 
 // Commit writes state alone, in order with the session's events. It calls done, which must not block.
 func (session *Session) Commit(changes []Change, done func(error)) {

@@ -18,11 +18,12 @@ const (
 	MaxDepth = 1000
 )
 
-func skipSpace(data []byte, at int) int {
-	for at < len(data) && data[at] <= ' ' && (data[at] == ' ' || data[at] == '\t' || data[at] == '\n' || data[at] == '\r') {
-		at++
-	}
-	return at
+// scanner goes through data once.
+type scanner struct {
+	data []byte
+	// hasBreak is set once white space has held a line feed or a carriage return.
+	hasBreak bool
+	absent   uint64 // as in Outline, for the value at hand
 }
 
 // peek returns 0, which is valid nowhere, past the end.
@@ -33,30 +34,66 @@ func peek(data []byte, at int) byte {
 	return 0
 }
 
-func skipValue(data []byte, at, depth int) int {
-	switch peek(data, at) {
+func (scanner *scanner) space(at int) int {
+	for ; at < len(scanner.data) && scanner.data[at] <= ' '; at++ {
+		if character := scanner.data[at]; character == '\n' || character == '\r' {
+			scanner.hasBreak = true
+		} else if character != ' ' && character != '\t' {
+			break
+		}
+	}
+	return at
+}
+
+// value scans what may be a payload. It lies within depth arrays and objects, which are few.
+func (scanner *scanner) value(at, depth int) (int, Outline) {
+	if peek(scanner.data, at) == '"' {
+		return skipString(scanner.data, at), Outline{absent: ^uint64(0), length: notAnArray}
+	}
+	if end, outline := scanner.vector(at); end != invalid {
+		return end, outline
+	}
+	return scanner.portable(at, depth)
+}
+
+func (scanner *scanner) portable(at, depth int) (end int, outline Outline) {
+	scanner.absent = ^uint64(0)
+	if peek(scanner.data, at) == '[' {
+		end, outline.length = scanner.skipArray(at, depth+1)
+	} else {
+		end, outline.length = scanner.skipValue(at, depth), notAnArray
+	}
+	outline.absent = scanner.absent
+	return end, outline
+}
+
+func (scanner *scanner) skipValue(at, depth int) int {
+	switch data := scanner.data; peek(data, at) {
 	case '"':
 		return skipString(data, at)
 	case '{':
-		return skipObject(data, at, depth+1, nil)
+		return scanner.skipObject(at, depth+1, nil)
 	case '[':
-		return skipArray(data, at, depth+1)
+		at, _ = scanner.skipArray(at, depth+1)
+		return at
 	case 't':
 		return skipWord(data, at, "true")
 	case 'f':
 		return skipWord(data, at, "false")
 	case 'n':
 		return skipWord(data, at, "null")
+	default:
+		return skipNumber(data, at)
 	}
-	return skipNumber(data, at)
 }
 
-// skipObject calls visit for each member, unless that is nil.
-func skipObject(data []byte, at, depth int, visit func(name, quotedName, value []byte)) int {
+// skipObject outlines each member for visit, unless that is nil.
+func (scanner *scanner) skipObject(at, depth int, visit Visitor) int {
+	data := scanner.data
 	if depth > MaxDepth {
 		return invalid
 	}
-	if at = skipSpace(data, at+1); peek(data, at) == '}' {
+	if at = scanner.space(at + 1); peek(data, at) == '}' {
 		return at + 1
 	}
 	for peek(data, at) == '"' {
@@ -64,39 +101,54 @@ func skipObject(data []byte, at, depth int, visit func(name, quotedName, value [
 		if nameEnd == invalid {
 			break
 		}
-		start := skipSpace(data, nameEnd)
+		name, start := data[at:nameEnd], scanner.space(nameEnd)
 		if peek(data, start) != ':' {
 			break
 		}
-		start = skipSpace(data, start+1)
-		end := skipValue(data, start, depth)
-		if end == invalid {
+		if start = scanner.space(start + 1); visit == nil {
+			scanner.absent &^= nameBits(name)
+			at = scanner.skipValue(start, depth)
+		} else if end, outline := scanner.value(start, depth); end == invalid {
+			break
+		} else {
+			visit(Unquote(name), name, data[start:end], outline)
+			at = end
+		}
+		if at == invalid {
 			break
 		}
-		if visit != nil {
-			visit(Unquote(data[at:nameEnd]), data[at:nameEnd], data[start:end])
-		}
-		if at = skipSpace(data, end); peek(data, at) == '}' {
+		if at = scanner.space(at); peek(data, at) == '}' {
 			return at + 1
 		} else if peek(data, at) != ',' {
 			break
 		}
-		at = skipSpace(data, at+1)
+		at = scanner.space(at + 1)
 	}
 	return invalid
 }
 
-func skipArray(data []byte, at, depth int) int {
+// skipArray also returns a length, as in Outline.
+func (scanner *scanner) skipArray(at, depth int) (end, length int) {
 	if depth > MaxDepth {
-		return invalid
+		return invalid, 0
 	}
-	if at = skipSpace(data, at+1); peek(data, at) == ']' {
+	length = emptyArray
+	end = scanner.elements(at, func(at int) int {
+		length++
+		return scanner.skipValue(at, depth)
+	})
+	return end, length
+}
+
+// elements has skip pass each element of an array.
+func (scanner *scanner) elements(at int, skip func(at int) int) int {
+	if at = scanner.space(at + 1); peek(scanner.data, at) == ']' {
 		return at + 1
 	}
-	for at = skipValue(data, at, depth); at != invalid; at = skipValue(data, skipSpace(data, at+1), depth) {
-		if at = skipSpace(data, at); peek(data, at) == ']' {
+	for at = skip(at); at != invalid; at = skip(scanner.space(at + 1)) {
+		if at = scanner.space(at); peek(scanner.data, at) == ']' {
 			return at + 1
-		} else if peek(data, at) != ',' {
+		} else if peek(scanner.data, at) != ',' {
 			break
 		}
 	}
