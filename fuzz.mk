@@ -24,6 +24,7 @@ fuzz:
 	$(FUZZ) -fuzz '^FuzzDispatch$$' ./hub/internal/listener/jstp
 	$(FUZZ) -fuzz '^FuzzRequest$$' ./hub/internal/listener/tenthbit
 	$(FUZZ) -fuzz '^FuzzAgreesWithEncodingJSON$$' ./hub/internal/rawjson
+	$(FUZZ) -fuzz '^FuzzVectorAgreesWithPortable$$' ./hub/internal/rawjson
 	$(FUZZ) -fuzz '^FuzzRoundTrip$$' ./hub/internal/spelling
 	$(FUZZ) -fuzz '^FuzzSpans$$' ./plugins/announce
 	$(FUZZ) -fuzz '^FuzzScan$$' ./shortener

@@ -15,7 +15,8 @@ const kgbTable = "[plugins.kgb]\nuse = 'webhook'\nforge = 'kgb'\nsecret = ['one'
 func callKGB(hub *harness.Hub, password, project, method, parameter string) harness.Response {
 	body := fmt.Sprintf(`{"version":"1.1","id":1,"method":%q,"params":[%s]}`, method, parameter)
 	header := map[string]string{"X-KGB-Project": project, "X-KGB-Auth": fmt.Sprintf("%x", sha1.Sum([]byte(password+"acme"+body)))}
-	return hub.Request(http.MethodPost, "/hooks/kgb/json-rpc", header, []byte(body))
+	// The client adds its path to a uri that, as in its sample config, ends in a slash.
+	return hub.Request(http.MethodPost, "/hooks/kgb//json-rpc", header, []byte(body))
 }
 
 func TestKGBMessagesNeedThePasswordAndMayRepeat(t *testing.T) {

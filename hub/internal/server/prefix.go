@@ -12,6 +12,10 @@ import (
 // underPublicPath serves the routes both with and without the path of public_url, since a proxy may or may not strip it.
 func (server *Server) underPublicPath(routes *http.ServeMux) http.Handler {
 	return http.HandlerFunc(func(writer http.ResponseWriter, request *http.Request) {
+		// Senders join a path to an address that ends in a slash, and follow no redirect.
+		if address := request.URL; request.Method == http.MethodPost && strings.Contains(address.Path, "/hooks/") {
+			address.Path, address.RawPath = strings.ReplaceAll(address.Path, "//", "/"), strings.ReplaceAll(address.RawPath, "//", "/")
+		}
 		prefix := server.config.Load().PublicPath()
 		if prefix == "" {
 			routes.ServeHTTP(writer, request)
