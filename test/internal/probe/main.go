@@ -82,6 +82,8 @@ func (probe *probe) call(ctx context.Context, hub *plugins.Hub, name string, giv
 	switch name {
 	case "greet":
 		return probe.Greeting, nil
+	case "authorization":
+		return request.Header.Get("Authorization"), nil
 	case "environment":
 		return os.Environ(), nil
 	case "publish":
