@@ -19,6 +19,7 @@ fuzz:
 	$(FUZZ) -fuzz '^FuzzLoad$$' ./hub/internal/config
 	$(FUZZ) -fuzz '^FuzzEnvelope$$' ./hub/internal/listener/bayeux
 	$(FUZZ) -fuzz '^FuzzForm$$' ./hub/internal/listener/bayeux
+	$(FUZZ) -fuzz '^FuzzHeadAgreesWithParse$$' ./hub/internal/listener/fbi
 	$(FUZZ) -fuzz '^FuzzPacket$$' ./hub/internal/listener/fbi
 	$(FUZZ) -fuzz '^FuzzCommand$$' ./hub/internal/listener/forst
 	$(FUZZ) -fuzz '^FuzzDispatch$$' ./hub/internal/listener/jstp

@@ -109,6 +109,16 @@ func ScanObject(data []byte, visit Visitor) (hasBreak bool, _ error) {
 	return scanner.hasBreak, nil
 }
 
+// LastMember returns the value at an index, if it is valid, has no line break, and only a closing brace follows it.
+func LastMember(data []byte, at int) ([]byte, Outline) {
+	scanner := scanner{data: data}
+	end, outline := scanner.value(at, 1)
+	if end == invalid || end != len(data)-1 || data[end] != '}' || scanner.hasBreak {
+		return nil, Outline{}
+	}
+	return data[at:end], outline
+}
+
 // ScanObjects is ScanObject for an array of them. It calls finish after each, and stops if that returns false. It reports
 // whether it came to the end of a valid array that has no line breaks within.
 func ScanObjects(data []byte, visit Visitor, finish func(object []byte) bool) bool {

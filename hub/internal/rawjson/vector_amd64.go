@@ -1,14 +1,6 @@
 package rawjson
 
-import "unicode/utf8"
-
 const blockSize = 64
-
-// What skipContainer has met on its way.
-const (
-	metBreak = 1 << iota
-	metNonASCII
-)
 
 // What a character can be in an escape.
 const (
@@ -32,11 +24,11 @@ func (scanner *scanner) vector(at int) (int, Outline) {
 	if len(data) < blockSize || (opening != '[' && opening != '{') {
 		return invalid, Outline{}
 	}
-	end, absent, elements, met := skipContainer(data, at)
-	if end == invalid || (met&metNonASCII != 0 && !utf8.Valid(data[at:end])) {
+	end, absent, elements, hasBreak := skipContainer(data, at)
+	if end == invalid {
 		return invalid, Outline{}
 	}
-	if met&metBreak != 0 {
+	if hasBreak {
 		scanner.hasBreak = true
 	}
 	if opening == '{' {
@@ -46,4 +38,4 @@ func (scanner *scanner) vector(at int) (int, Outline) {
 }
 
 //go:noescape
-func skipContainer(data []byte, at int) (end int, absent uint64, elements int, met uint64)
+func skipContainer(data []byte, at int) (end int, absent uint64, elements int, hasBreak bool)

@@ -13,7 +13,7 @@
 #define OPEN R10    // a bit for each array (0) and object (1) that has begun, under a leading 1
 #define ABSENT R11
 #define ELEMENTS R12
-#define MET R13
+#define HAS_BREAK R13
 #define NAME BX     // where the text of the name at hand starts, or 0
 
 // NEXT takes a byte into AX.
@@ -31,7 +31,7 @@
 #define OR_SPACE(state) \
 	ON(' ', state); \
 	ON('\t', state); \
-	ORQ $const_metBreak, MET; \
+	MOVL $1, HAS_BREAK; \
 	ON('\n', state); \
 	ON('\r', state); \
 	JMP fail
@@ -46,6 +46,12 @@ loop: \
 	LEAL -'0'(AX), CX; \
 	CMPL CX, $9; \
 	JLS loop
+
+#define WITHIN(low, high) \
+	NEXT; \
+	SUBL $low, AX; \
+	CMPL AX, $(high-low); \
+	JHI fail
 
 #define HEX_DIGIT \
 	NEXT; \
@@ -71,8 +77,8 @@ loop: \
 	MOVQ AX, register; \
 	PUNPCKLQDQ register, register
 
-// func skipContainer(data []byte, at int) (end int, absent uint64, elements int, met uint64)
-TEXT ·skipContainer(SB), NOSPLIT, $0-64
+// func skipContainer(data []byte, at int) (end int, absent uint64, elements int, hasBreak bool)
+TEXT ·skipContainer(SB), NOSPLIT, $0-57
 	MOVQ data_base+0(FP), BYTES
 	MOVQ data_len+8(FP), LENGTH
 	MOVQ at+24(FP), AT
@@ -80,7 +86,7 @@ TEXT ·skipContainer(SB), NOSPLIT, $0-64
 	MOVQ $1, OPEN
 	MOVQ $-1, ABSENT
 	XORL ELEMENTS, ELEMENTS
-	XORL MET, MET
+	XORL HAS_BREAK, HAS_BREAK
 	XORL NAME, NAME
 	REPEAT(0x2222222222222222, X3)
 	REPEAT(0x5c5c5c5c5c5c5c5c, X4)
@@ -222,10 +228,44 @@ special:
 	XORL ABSENT, ABSENT
 	MOVBLZX -1(BYTES)(AT*1), AX
 	ON('\\', escape)
-	CMPB AX, $' '
+
+	// UTF-8. Some first bytes narrow the range of the second, against overlong forms, surrogates and what passes U+10FFFF.
+	CMPB AX, $0xc2
 	JCS fail
-	ORQ $const_metNonASCII, MET
+	CMPB AX, $0xe0
+	JCS oneMore
+	JEQ afterE0
+	ON(0xed, afterED)
+	CMPB AX, $0xf0
+	JCS twoMore
+	JEQ afterF0
+	CMPB AX, $0xf4
+	JHI fail
+	JEQ afterF4
+	WITHIN(0x80, 0xbf)
+
+twoMore:
+	WITHIN(0x80, 0xbf)
+
+oneMore:
+	WITHIN(0x80, 0xbf)
 	JMP text
+
+afterE0:
+	WITHIN(0xa0, 0xbf)
+	JMP oneMore
+
+afterED:
+	WITHIN(0x80, 0x9f)
+	JMP oneMore
+
+afterF0:
+	WITHIN(0x90, 0xbf)
+	JMP twoMore
+
+afterF4:
+	WITHIN(0x80, 0x8f)
+	JMP twoMore
 
 escape:
 	NEXT
@@ -302,5 +342,5 @@ done:
 	MOVQ AT, end+32(FP)
 	MOVQ ABSENT, absent+40(FP)
 	MOVQ ELEMENTS, elements+48(FP)
-	MOVQ MET, met+56(FP)
+	MOVB HAS_BREAK, hasBreak+56(FP)
 	RET

@@ -25,6 +25,16 @@ func TestVectorAgreesWhereAnyByteIsWrongOrTheLast(t *testing.T) {
 	}
 }
 
+func TestVectorAgreesOnUTF8(t *testing.T) {
+	for first := 0x80; first < 256; first++ {
+		for _, second := range []byte{'"', 0x7f, 0x80, 0x8f, 0x90, 0x9f, 0xa0, 0xbf, 0xc0} {
+			for _, rest := range []string{"", "\x80", "\xbf\xbf", "\xc0", "\x80\x7f", "\x80\x80\x80"} {
+				agree(t, `["`+string([]byte{byte(first), second})+rest+`"]`)
+			}
+		}
+	}
+}
+
 func agree(t *testing.T, text string) {
 	if text == "" || text[0]|0x20 != '{' || strings.Count(text, "[")+strings.Count(text, "{") > 63 {
 		return

@@ -20,6 +20,7 @@ type connection struct {
 	session *router.Session
 
 	target string // of the last publish, so that a run of them makes one string
+	head   head   // of the last publish
 	extras []byte // holds the packets' extra keys until Idle
 }
 
@@ -50,14 +51,7 @@ func Serve(ctx context.Context, hub *router.Router, connect Connect, link transp
 func (connection *connection) PacketLimit() int { return connection.session.PacketLimit() }
 
 func (connection *connection) Packet(line []byte) error {
-	var packet packet
-	err := packet.parse(line, &connection.extras)
-	if err == nil && string(packet.action) == "publish" {
-		err = connection.publish(&packet)
-	} else if err == nil {
-		connection.session.Settle()
-		err = connection.act(packet)
-	}
+	err := connection.take(line)
 	if err == nil {
 		return nil
 	}
@@ -75,14 +69,28 @@ func (connection *connection) Idle() {
 	connection.extras = nil
 }
 
-func (connection *connection) publish(packet *packet) error {
+func (connection *connection) take(line []byte) error {
+	var publication router.Publication
+	if publication.Data, publication.Outline = connection.head.payload(line); publication.Data != nil {
+		publication.Target = connection.target
+		return connection.session.Publish(&publication)
+	}
+	var packet packet
+	if err := packet.parse(line, &connection.extras); err != nil {
+		return err
+	}
+	if string(packet.action) != "publish" {
+		connection.session.Settle()
+		return connection.act(packet)
+	}
 	if packet.target == nil || packet.data == nil {
 		return router.Errorf(router.BadRequest, "publish needs a target and data")
 	}
 	if string(packet.target) != connection.target {
 		connection.target = string(packet.target)
 	}
-	publication := router.Publication{Target: connection.target, Data: packet.data, Outline: packet.outline, Extra: packet.extra}
+	connection.head.learn(line, &packet)
+	publication.Target, publication.Data, publication.Outline, publication.Extra = connection.target, packet.data, packet.outline, packet.extra
 	if packet.ack != nil {
 		publication.Ack = string(packet.ack)
 	}
