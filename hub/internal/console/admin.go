@@ -2,6 +2,7 @@ package console
 
 import (
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -27,7 +28,9 @@ func (console *Console) Run() {
 		case now := <-ticker.C:
 			publishedBefore, deliveredBefore := published, delivered
 			published, delivered = console.Router.Traffic()
-			console.rates.Add(rate{now, published - publishedBefore, delivered - deliveredBefore})
+			rates := *console.rates.Load()
+			rates = append(slices.Clone(rates[max(len(rates)+1-ratesKept, 0):]), rate{now, published - publishedBefore, delivered - deliveredBefore})
+			console.rates.Store(&rates)
 		}
 	}
 }
@@ -38,7 +41,7 @@ func (console *Console) overview(*exchange) (any, error) {
 		hooks = append(hooks, map[string]string{"name": name, "url": status.PublicURL + "/hooks/" + url.PathEscape(name)})
 	}
 	return map[string]any{
-		"status": status, "hooks": hooks, "rates": console.rates.All(),
+		"status": status, "hooks": hooks, "rates": *console.rates.Load(),
 		"logs": console.Supervisor.Logs(), "deliveries": console.Supervisor.Deliveries(),
 	}, nil
 }

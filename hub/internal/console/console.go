@@ -7,10 +7,10 @@ import (
 	"encoding/json"
 	"io/fs"
 	"net/http"
+	"sync/atomic"
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
 	"github.com/fbihub/fbihub/hub/internal/control"
-	"github.com/fbihub/fbihub/hub/internal/recent"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
@@ -43,12 +43,14 @@ type Console struct {
 	Hub
 	ctx    context.Context
 	logins *logins
-	rates  *recent.List[rate]
+	rates  atomic.Pointer[[]rate] // oldest first; replaced, never edited
 }
 
 // New makes a console whose logins last until ctx ends at the latest.
 func New(ctx context.Context, hub Hub) *Console {
-	return &Console{Hub: hub, ctx: ctx, logins: newLogins(), rates: recent.New[rate](ratesKept)}
+	console := &Console{Hub: hub, ctx: ctx, logins: newLogins()}
+	console.rates.Store(&[]rate{})
+	return console
 }
 
 // Mount adds the console's routes.

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/fbihub/fbihub/hub/internal/recent"
 )
 
 const (
@@ -34,7 +32,7 @@ type Delivery struct {
 // tailHandler keeps what it passes on to the hub's log.
 type tailHandler struct {
 	slog.Handler
-	tail *recent.List[LogLine]
+	tail *recent[LogLine]
 }
 
 func (handler tailHandler) Handle(ctx context.Context, record slog.Record) error {

@@ -11,7 +11,6 @@ import (
 
 	"github.com/cenkalti/backoff/v5"
 
-	"github.com/fbihub/fbihub/hub/internal/recent"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	pb "github.com/fbihub/fbihub/proto"
 )
@@ -55,7 +54,7 @@ type plugin struct {
 	supervisor *Supervisor
 	spec       Spec
 	log        *slog.Logger
-	tail       *recent.List[LogLine]
+	tail       *recent[LogLine]
 	heads      router.Mark // where the kept channels stood when it was taken on
 	wanted     chan struct{}
 	stop       context.CancelFunc
@@ -74,7 +73,7 @@ type plugin struct {
 // launch starts a plugin once its predecessor, if it has one, has given up the name.
 func (supervisor *Supervisor) launch(spec Spec, heads router.Mark, predecessor *plugin) *plugin {
 	ctx, stop := context.WithCancel(context.Background())
-	tail := recent.New[LogLine](tailLines)
+	tail := newRecent[LogLine](tailLines)
 	if predecessor != nil {
 		tail = predecessor.tail
 	}

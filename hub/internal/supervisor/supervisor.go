@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/fbihub/fbihub/hub/internal/recent"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/internal/names"
 	pb "github.com/fbihub/fbihub/proto"
@@ -20,7 +19,7 @@ type Supervisor struct {
 	store      router.Store
 	leases     Leases // nil outside a cluster
 	bodies     bodies
-	deliveries *recent.List[Delivery]
+	deliveries *recent[Delivery]
 
 	stopping bool // guarded by the mutex
 	mutex    sync.Mutex
@@ -38,7 +37,7 @@ func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervi
 		leaving:    map[string]*plugin{},
 		changed:    make(chan struct{}),
 		bodies:     newBodies(spoolDirectory),
-		deliveries: recent.New[Delivery](deliveriesKept),
+		deliveries: newRecent[Delivery](deliveriesKept),
 	}
 }
 
