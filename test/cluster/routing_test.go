@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 	"github.com/fbihub/fbihub/test/internal/speaker"
 )

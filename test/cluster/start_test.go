@@ -11,7 +11,7 @@ import (
 	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nkeys"
 
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/gitpoll/gittest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 	"github.com/fbihub/fbihub/test/internal/irctest"

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
 

@@ -3,7 +3,7 @@ package jstp_test
 import (
 	"testing"
 
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
 

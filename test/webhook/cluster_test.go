@@ -6,7 +6,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
-	"github.com/fbihub/fbihub/hub/internal/storetest"
+	"github.com/fbihub/fbihub/hub/internal/store/storetest"
 )
 
 var must = storetest.Must

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 )
 
 // The account that every hub of the harness has. It may do anything.

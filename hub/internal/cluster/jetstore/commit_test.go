@@ -12,9 +12,9 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/router"
-	"github.com/fbihub/fbihub/hub/internal/storetest"
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/hub/internal/store/storetest"
 	"github.com/fbihub/fbihub/internal/testkit"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 )
 
 func TestHubsThatContendLoseNoUpdateAndShareKeys(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/router"
-	"github.com/fbihub/fbihub/hub/internal/storetest"
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/hub/internal/store/storetest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 )
 
 // These bytes stand for the stores that users have. If this fails, mend the hub and not the test.

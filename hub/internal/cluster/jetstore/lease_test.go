@@ -5,8 +5,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fbihub/fbihub/hub/internal/storetest"
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/hub/internal/store/storetest"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 )
 
 func TestALeaseEndsBeforeAnotherHubHasIt(t *testing.T) {

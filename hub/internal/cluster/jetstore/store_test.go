@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
-	"github.com/fbihub/fbihub/hub/internal/storetest"
-	"github.com/fbihub/fbihub/internal/natstest"
+	"github.com/fbihub/fbihub/hub/internal/store/storetest"
 	"github.com/fbihub/fbihub/internal/testkit"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 )
 
 var prefixes atomic.Int64

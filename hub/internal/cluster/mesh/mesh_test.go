@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
-	"github.com/fbihub/fbihub/internal/natstest"
 	"github.com/fbihub/fbihub/internal/testkit"
+	"github.com/fbihub/fbihub/internal/testkit/natstest"
 )
 
 func join(t *testing.T, server *natstest.Server, name string) *Mesh {
