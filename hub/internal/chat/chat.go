@@ -19,7 +19,6 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -35,7 +34,7 @@ type Options struct {
 	Sessions    int
 	GuestBytes  int // a day
 	Rate        int
-	Mesh        *mesh.Mesh // nil outside a cluster
+	Mesh        Mesh // nil outside a cluster
 }
 
 // Chat is the hub's set of rooms and of those in them.

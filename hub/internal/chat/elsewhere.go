@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/internal/names"
 )
@@ -57,7 +56,7 @@ func (link *link) takeNews(hub string, news news) {
 	case news.Room != nil:
 		link.chat.adopt(*news.Room, true)
 	case news.Version != other.version:
-		link.mesh.Send(mesh.Hub(hub), resendKind, nil)
+		link.mesh.SendToHub(hub, resendKind, nil)
 		return
 	}
 	if news.Version == other.version+1 {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
 	"github.com/fbihub/fbihub/internal/names"
 )
 
@@ -54,7 +53,7 @@ func (link *link) announce(change presence) {
 		ledger.entries[change.seat()] = presence{User: change.User, Channel: change.Channel}
 	}
 	ledger.version++
-	link.send(mesh.Everyone, presenceKind, news{Version: ledger.version, Change: &change})
+	link.sendNews(news{Version: ledger.version, Change: &change})
 }
 
 // announceSeat needs the room's lock.
@@ -71,7 +70,7 @@ func (link *link) announceRoom(room *room) {
 	link.ledger.mutex.Lock()
 	defer link.ledger.mutex.Unlock()
 	link.ledger.version++
-	link.send(mesh.Everyone, presenceKind, news{Version: link.ledger.version, Room: room.record.Load()})
+	link.sendNews(news{Version: link.ledger.version, Room: room.record.Load()})
 }
 
 // agree takes over a name that a user has chosen on another hub, which this one would otherwise undo.
@@ -84,16 +83,19 @@ func (ledger *ledger) agree(change *presence) {
 	}
 }
 
-func (link *link) sendAll(hub string) {
+func (link *link) sendNews(news news) { link.mesh.SendToAll(presenceKind, encodeForHubs(news)) }
+
+func (link *link) sendLedger(hub string) {
 	link.ledger.mutex.Lock()
 	defer link.ledger.mutex.Unlock()
-	link.send(mesh.Hub(hub), presenceKind, news{Version: link.ledger.version, Whole: true, Entries: slices.Collect(maps.Values(link.ledger.entries))})
+	whole := news{Version: link.ledger.version, Whole: true, Entries: slices.Collect(maps.Values(link.ledger.entries))}
+	link.mesh.SendToHub(hub, presenceKind, encodeForHubs(whole))
 }
 
 func (link *link) sendVersion() {
 	link.ledger.mutex.Lock()
 	defer link.ledger.mutex.Unlock()
 	if link.mesh.IsUp() {
-		link.send(mesh.Everyone, presenceKind, news{Version: link.ledger.version})
+		link.sendNews(news{Version: link.ledger.version})
 	}
 }

@@ -7,12 +7,28 @@ import (
 	"math/rand/v2"
 	"sync/atomic"
 	"time"
-
-	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
 )
 
 // In a cluster the store is shared, and what is not stored goes over the mesh: who is
 // where goes to every hub, and a room's events go to the hubs that have someone in it.
+
+// Mesh is all that chat knows of other hubs. A message arrives at most once, and those of one hub
+// arrive in order. Rooms are named in folded form. Only Sync waits.
+type Mesh interface {
+	// Listen sets what takes the messages of a kind, which must not wait.
+	Listen(kind string, take func(hub string, data []byte))
+	SendToAll(kind string, data []byte)
+	SendToHub(hub, kind string, data []byte)
+	SendToRoom(room, kind string, data []byte)
+	// Attend asks for what is sent to a room, until as many calls of Ignore have come.
+	Attend(room string)
+	Ignore(room string)
+	// Sync returns once all that the hubs had sent each other has been taken.
+	Sync()
+	// Hubs lists the others that have been heard lately.
+	Hubs() []string
+	IsUp() bool
+}
 
 // The kinds of message between hubs.
 const (
@@ -32,7 +48,7 @@ const (
 // link is the chat's end of the mesh. The methods that others call do nothing on a nil one.
 type link struct {
 	chat   *Chat
-	mesh   *mesh.Mesh
+	mesh   Mesh
 	ledger ledger
 	others map[string]*elsewhere // by hub; for the goroutine that runs
 	// tasks wait here, since they take the locks of rooms, and the mesh cannot wait.
@@ -74,7 +90,7 @@ type goodbye struct {
 	Reason  string `json:"reason"`
 }
 
-func (chat *Chat) openLink(others *mesh.Mesh) {
+func (chat *Chat) openLink(others Mesh) {
 	link := &link{chat: chat, mesh: others, others: map[string]*elsewhere{}, tasks: make(chan func(), waitingEvents), stale: make(chan struct{}, 1)}
 	link.ledger.version, link.ledger.entries = rand.Uint64(), map[seat]presence{}
 	chat.link, chat.mask, chat.salt = link, saltMask, rand.Uint64N(saltMask)|1
@@ -87,17 +103,14 @@ func (chat *Chat) openLink(others *mesh.Mesh) {
 			room.tell(link.restore(room, &relayed), nil)
 		}
 	})
-	others.Handle(resendKind, func(hub string, _ []byte) []byte {
-		link.sendAll(hub)
-		return nil
-	})
+	others.Listen(resendKind, func(hub string, _ []byte) { link.sendLedger(hub) })
 	// The others may still list the people that this hub had before a crash.
-	link.send(mesh.Everyone, presenceKind, news{Version: link.ledger.version, Whole: true})
-	others.Send(mesh.Everyone, resendKind, nil)
+	link.sendNews(news{Version: link.ledger.version, Whole: true})
+	others.SendToAll(resendKind, nil)
 }
 
 func handle[Message any](link *link, kind string, take func(hub string, message Message)) {
-	link.mesh.Handle(kind, func(hub string, data []byte) []byte {
+	link.mesh.Listen(kind, func(hub string, data []byte) {
 		link.enqueue(len(data), func() {
 			var message Message
 			if err := json.Unmarshal(data, &message); err != nil {
@@ -106,7 +119,6 @@ func handle[Message any](link *link, kind string, take func(hub string, message 
 			}
 			take(hub, message)
 		})
-		return nil
 	})
 }
 
@@ -124,10 +136,10 @@ func (link *link) enqueue(size int, task func()) bool {
 	return false
 }
 
-func (link *link) send(subject, kind string, message any) {
+func encodeForHubs(message any) []byte {
 	// No message holds anything that JSON cannot.
 	encoded, _ := json.Marshal(message)
-	link.mesh.Send(subject, kind, encoded)
+	return encoded
 }
 
 func (link *link) run(ctx context.Context) {
@@ -181,18 +193,16 @@ func (link *link) catchUp() {
 	}
 }
 
-func roomSubject(folded string) string { return mesh.Subject("room", folded) }
-
 // attend asks for a room's events, until as many calls of ignore have come.
 func (link *link) attend(folded string) {
 	if link != nil {
-		link.mesh.Want(roomSubject(folded))
+		link.mesh.Attend(folded)
 	}
 }
 
 func (link *link) ignore(folded string) {
 	if link != nil {
-		link.mesh.Unwant(roomSubject(folded))
+		link.mesh.Ignore(folded)
 	}
 }
 
@@ -200,7 +210,7 @@ func (link *link) ignore(folded string) {
 func (chat *Chat) spread(room *room, event *Event, except *Client) {
 	room.tell(event, except)
 	if chat.link != nil {
-		chat.link.send(roomSubject(room.folded), eventKind, relayedOf(event))
+		chat.link.mesh.SendToRoom(room.folded, eventKind, encodeForHubs(relayedOf(event)))
 	}
 }
 
@@ -209,6 +219,6 @@ func (chat *Chat) sayGoodbye(session, user ID, reason string) {
 	message := goodbye{sessionKey(session), user, reason}
 	chat.sendAway(message)
 	if chat.link != nil {
-		chat.link.send(mesh.Everyone, goodbyeKind, message)
+		chat.link.mesh.SendToAll(goodbyeKind, encodeForHubs(message))
 	}
 }

@@ -13,7 +13,6 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
 	"github.com/fbihub/fbihub/hub/internal/cluster"
-	"github.com/fbihub/fbihub/hub/internal/cluster/mesh"
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/console"
 	"github.com/fbihub/fbihub/hub/internal/control"
@@ -106,9 +105,9 @@ func (server *Server) open() error {
 func (server *Server) openChat() (err error) {
 	if running := server.config.Load(); running.Listen.Forst != nil || running.Listen.Tenthbit != nil {
 		table := running.Chat
-		var others *mesh.Mesh
+		var others chat.Mesh
 		if server.member != nil {
-			others = server.member.Mesh
+			others = server.member.ChatMesh()
 		}
 		server.chat, err = chat.Open(server.router, server.store, chat.Options{
 			BotName: table.Name, Keep: table.Keep, DefaultRoom: table.DefaultRoom, Rooms: table.Rooms,
