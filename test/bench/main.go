@@ -25,7 +25,7 @@ var parts = []struct {
 }{
 	{"routing", benchRouting}, {"latency", benchLatency}, {"memory", benchMemory}, {"bayeux", benchBayeux},
 	{"kept", benchKept}, {"plugin", benchPlugin}, {"webhook", benchWebhook}, {"scale", benchScale}, {"idle", benchIdle},
-	{"destinations", benchDestinations}, {"irker", benchIrker}, {"cluster", benchCluster},
+	{"start", benchStart}, {"destinations", benchDestinations}, {"irker", benchIrker}, {"cluster", benchCluster},
 }
 
 func main() {

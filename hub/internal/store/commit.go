@@ -24,6 +24,7 @@ func (store *Store) commit(group *commit.Group) error {
 		err = store.database.Update(func(tx *bbolt.Tx) error { return group.Apply(transaction{tx}, &store.clock) })
 	}
 	if err != nil {
+		store.hasFailed.Store(true)
 		slog.Error("the store cannot write", "refused", len(group.Writes), "error", err)
 	}
 	return err

@@ -66,6 +66,7 @@ func (store *Store) sweepLoop() {
 		removed, err := store.sweep(time.Now())
 		switch {
 		case err != nil:
+			store.hasFailed.Store(true)
 			slog.Error("the store cannot remove expired events", "error", err)
 			wait = sweepBackoff
 		case removed >= sweepSlice:

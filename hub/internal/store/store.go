@@ -19,6 +19,7 @@ import (
 	"os"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -57,6 +58,8 @@ type Store struct {
 	sweeper  sync.WaitGroup
 	closing  <-chan struct{}
 	stop     context.CancelFunc
+	// hasFailed says that a write went wrong, so the next start should check the file.
+	hasFailed atomic.Bool
 }
 
 // Open opens or makes the store at path, and sets its retention. A file that it
@@ -67,12 +70,17 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 	if err != nil && !errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("%s cannot be made: %w", path, err)
 	}
-	if err := inspect(path, nil); err != nil {
-		return nil, err
+	if !breakSeal(path) {
+		if err := inspect(path, nil); err != nil {
+			return nil, err
+		}
 	}
 	database, err := bbolt.Open(path, 0o600, &bbolt.Options{Timeout: lockTimeout, FreelistType: bbolt.FreelistMapType})
 	if err != nil {
 		return nil, fmt.Errorf("%s %w", path, explain(err))
+	}
+	if err := database.View(checkFormat); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s %w", path, err), database.Close())
 	}
 	store := &Store{database: database}
 	if err = store.identify(); err == nil {
@@ -119,5 +127,9 @@ func (store *Store) Close() error {
 	store.stop()
 	store.queue.Close()
 	store.sweeper.Wait()
+	// A database that is closed has no path.
+	if path := store.database.Path(); path != "" && !store.hasFailed.Load() {
+		seal(path)
+	}
 	return store.database.Close()
 }
