@@ -61,10 +61,10 @@ lint-go:
 # Debian's Python is named because it has the stubs. Each folder is a program of its own to mypy.
 lint-scripts:
 	test/interop/install.sh lint
-	/usr/bin/python3 -m flake8
-	for folder in $(PYTHON_FOLDERS); do /usr/bin/python3 -m mypy "$$folder" || exit; done
-	node_modules/.bin/eslint --max-warnings 0
-	node_modules/.bin/tsc
+	/usr/bin/python3 -m flake8 --config test/lint/flake8.ini
+	for folder in $(PYTHON_FOLDERS); do /usr/bin/python3 -m mypy --config-file test/lint/mypy.ini "$$folder" || exit; done
+	test/node_modules/.bin/eslint --config test/lint/eslint.config.mjs --max-warnings 0
+	test/node_modules/.bin/tsc --project test/lint
 
 # The Python code needs Debian's protoc 3.21, whose output runs on that version of protobuf and on later ones.
 proto:
@@ -88,4 +88,4 @@ bin/tools/nfpm:
 clean:
 	rm -rf bin dist
 
-include fuzz.mk
+include test/fuzz.mk

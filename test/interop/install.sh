@@ -21,10 +21,10 @@ if [ -n "$missing" ]; then
 fi
 
 npm_options="--no-audit --no-fund --ignore-scripts --loglevel=error"
-if ! cmp -s package-lock.json node_modules/.installed; then
+if ! cmp -s test/package-lock.json test/node_modules/.installed; then
 	# shellcheck disable=SC2086
-	npm ci $npm_options
-	cp package-lock.json node_modules/.installed
+	(cd test && npm ci $npm_options)
+	cp test/package-lock.json test/node_modules/.installed
 fi
 
 # Debian has no Gitea. It runs as another user, so it cannot live in the checkout.

@@ -70,7 +70,7 @@ func octokitMeaning(event string, field func(string) string) string {
 }
 
 func TestOctokitExamples(t *testing.T) {
-	index, err := os.ReadFile("../../node_modules/@octokit/webhooks-examples/api.github.com/index.json")
+	index, err := os.ReadFile("../node_modules/@octokit/webhooks-examples/api.github.com/index.json")
 	harness.Must(t, err)
 	var events []struct {
 		Name     string
