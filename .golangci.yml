@@ -3,10 +3,15 @@ run:
   build-tags: [interop]
 linters:
   default: standard
-  enable: [errorlint, misspell, nolintlint, unconvert, unparam]
+  enable: [bodyclose, errorlint, misspell, nolintlint, unconvert, unparam]
   settings:
     misspell:
       mode: restricted
+  exclusions:
+    rules:
+      # These two close the body themselves.
+      - linters: [bodyclose]
+        source: 'websocket\.Dial\(|MakeFullRequestWithResp\('
 formatters:
   enable: [gofmt, goimports]
   settings:
