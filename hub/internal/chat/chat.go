@@ -92,7 +92,7 @@ func Open(hub *router.Router, store router.Store, options Options) (*Chat, error
 
 // load is for one goroutine at a time.
 func (chat *Chat) load() error {
-	if err := chat.identify(); err != nil {
+	if err := chat.loadFormatAndClock(); err != nil {
 		return err
 	}
 	if err := chat.loadRooms(); err != nil || chat.loaded.Load() {
@@ -123,8 +123,8 @@ func (chat *Chat) nextID() ID {
 	}
 }
 
-// follow keeps later ids above one that was made elsewhere.
-func (chat *Chat) follow(id ID) {
+// keepAbove keeps later ids above one that was made elsewhere.
+func (chat *Chat) keepAbove(id ID) {
 	for last := chat.clock.Load(); last < uint64(id) && !chat.clock.CompareAndSwap(last, uint64(id)); {
 		last = chat.clock.Load()
 	}

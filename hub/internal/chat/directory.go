@@ -14,7 +14,7 @@ const (
 	maxMetaBytes = 8 << 10
 )
 
-func (client *Client) readable() []*room {
+func (client *Client) readableRooms() []*room {
 	client.chat.link.catchUp()
 	return slices.DeleteFunc(client.chat.allRooms(), func(room *room) bool { return !client.mayRead(room) })
 }
@@ -26,7 +26,7 @@ func (client *Client) Resolve(text string) (Room, error) {
 			return room.describe(), nil
 		}
 	}
-	rooms, folded := client.readable(), names.Fold(text)
+	rooms, folded := client.readableRooms(), names.Fold(text)
 	for _, fits := range []func(*room) bool{
 		func(room *room) bool { return room.id == text },
 		func(room *room) bool { return room.folded == folded || room.folded[1:] == folded },
@@ -41,7 +41,7 @@ func (client *Client) Resolve(text string) (Room, error) {
 
 // Find lists the rooms that the client may read and whose names fit a pattern.
 func (client *Client) Find(pattern string) (found []Room) {
-	for _, room := range client.readable() {
+	for _, room := range client.readableRooms() {
 		if described := room.describe(); len(found) < maxFound && names.Match(names.Fold(pattern), names.Fold(described.Name)) {
 			found = append(found, described)
 		}

@@ -80,7 +80,7 @@ func (link *link) restore(room *room, relayed *relayed) *Event {
 	if event.Kind == Meta {
 		event.Present = room.present()
 	}
-	link.chat.follow(event.ID)
+	link.chat.keepAbove(event.ID)
 	return event
 }
 

@@ -24,6 +24,7 @@ const (
 
 var markPrefix = []byte(`,"` + router.ChatKey + `":`)
 
+// isCopy reports whether chat itself published the event, as the channel's copy of a message in its room.
 func isCopy(event *router.Event) bool { return bytes.HasPrefix(event.Extra, markPrefix) }
 
 // messageOf shows a publish as a message from its origin, whatever sender the payload claims.

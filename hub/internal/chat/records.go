@@ -59,7 +59,7 @@ func (room *room) logged(event *Event) []router.Change {
 	return []router.Change{putOver(0, room.key("event", event.ID), event), clock}
 }
 
-func (chat *Chat) identify() error {
+func (chat *Chat) loadFormatAndClock() error {
 	entries, err := chat.store.Get(space, []string{"format", "clock"})
 	switch {
 	case err != nil:
@@ -69,7 +69,7 @@ func (chat *Chat) identify() error {
 	case string(entries[0].Value) != format:
 		return fmt.Errorf("the stored chat has format %.20q and this fbihub reads format %s; %w", entries[0].Value, format, errFormat)
 	case len(entries[1].Value) == 8:
-		chat.follow(ID(binary.BigEndian.Uint64(entries[1].Value)))
+		chat.keepAbove(ID(binary.BigEndian.Uint64(entries[1].Value)))
 	}
 	return nil
 }

@@ -142,8 +142,8 @@ func (chat *Chat) refresh(room *room) (uint64, error) {
 	return version, err
 }
 
-// record stores a room, unless another hub has done so first. It needs the room's lock.
-func (chat *Chat) record(room *room) error {
+// storeRoom stores a room, unless another hub has done so first. It needs the room's lock.
+func (chat *Chat) storeRoom(room *room) error {
 	err := chat.commit(putOver(0, "room/"+room.id, room.record.Load()))
 	if isConflict(err) {
 		_, err = chat.refresh(room)
@@ -194,7 +194,7 @@ func (chat *Chat) lockRoom(channel string, creator User) (*room, error) {
 			return nil, err
 		}
 		if made {
-			if err := chat.record(room); err != nil {
+			if err := chat.storeRoom(room); err != nil {
 				chat.forget(room)
 				room.mutex.Unlock()
 				return nil, err

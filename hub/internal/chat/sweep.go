@@ -106,7 +106,7 @@ func (chat *Chat) sweepRoom(room *room) (more bool, _ error) {
 	if len(left)+len(room.members) > 0 || room.unsettled || len(room.record.Load().Meta) > 0 {
 		// Another hub has removed it just as someone came in.
 		if version == 0 {
-			err = chat.record(room)
+			err = chat.storeRoom(room)
 		}
 		return false, cmp.Or(err, chat.settle(room))
 	}

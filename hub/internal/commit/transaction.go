@@ -39,6 +39,7 @@ type Transaction interface {
 type Clock int64
 
 // tick returns the time of the next event: later than any before it, whatever the machine's clock does.
+// It is even, since chat uses these times as ids beside its own, which are odd.
 func (clock *Clock) tick(now time.Time) time.Time {
 	*clock = max(*clock+2, Clock(now.UnixNano())) &^ 1
 	return time.Unix(0, int64(*clock))

@@ -19,7 +19,7 @@ import (
 var embedded embed.FS
 
 const (
-	policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
 		"base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 	maxRequestBytes = 8 << 10
 )
@@ -70,7 +70,7 @@ func (console *Console) Mount(routes *http.ServeMux) {
 	} {
 		routes.HandleFunc(pattern, func(writer http.ResponseWriter, request *http.Request) {
 			header := writer.Header()
-			header.Set("Content-Security-Policy", policy)
+			header.Set("Content-Security-Policy", contentPolicy)
 			header.Set("X-Content-Type-Options", "nosniff")
 			header.Set("Referrer-Policy", "same-origin")
 			header.Set("Cache-Control", "no-store")

@@ -47,6 +47,7 @@ func (console *Console) checkBasic(request *http.Request) error {
 
 // collect takes its labels from the config alone, so no client can add a series.
 func (console *Console) collect(metrics chan<- prometheus.Metric) {
+	// A label is given as its name and then its value.
 	emit := func(name, help string, kind prometheus.ValueType, value float64, label ...string) {
 		half := len(label) / 2
 		metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("fbihub_"+name, help, label[:half], nil), kind, value, label[half:]...)

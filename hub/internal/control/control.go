@@ -20,7 +20,9 @@ const (
 	// maxSocketPath is below every system's limit.
 	maxSocketPath = 100
 
-	// StatusPath answers a Status. Every path but these goes to the plugins.
+	// Every path but the following goes to the plugins.
+
+	// StatusPath answers a Status.
 	StatusPath = "/control/status"
 	// SnapshotPath answers a copy of the store.
 	SnapshotPath = "/control/snapshot"

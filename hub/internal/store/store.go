@@ -83,7 +83,7 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 		return nil, errors.Join(fmt.Errorf("%s %w", path, err), database.Close())
 	}
 	store := &Store{database: database}
-	if err = store.identify(); err == nil {
+	if err = store.loadEpoch(); err == nil {
 		err = errors.Join(database.View(store.findLastTime), store.SetRetention(channels))
 	}
 	if err != nil {
@@ -95,8 +95,8 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 	return store, nil
 }
 
-// identify reads the epoch, or begins one in a store that is new or restored.
-func (store *Store) identify() error {
+// loadEpoch reads the epoch, or begins one in a store that is new or restored.
+func (store *Store) loadEpoch() error {
 	err := store.database.View(func(tx *bbolt.Tx) error {
 		store.epoch = string(tx.Bucket(metaBucket).Get(epochKey))
 		return nil
