@@ -10,7 +10,7 @@ import "embed"
 //
 //go:embed go.mod go.sum proto/*.go proto/fbihub.proto plugins/*.go plugins/payload/*.go
 //go:embed internal/handshake/*.go internal/names/*.go internal/settings/*.go
-//go:embed plugins/announce/*.go
+//go:embed plugins/announce/*.go internal/backoff/*.go internal/colored/*.go internal/web/*.go
 //go:embed plugins/examples/go/*.go plugins/examples/output/*.go
 //go:embed plugins/examples/python/*.py plugins/examples/python/*.pyi plugins/examples/python/requirements.txt
 //go:embed plugins/examples/node/*.js plugins/examples/node/package.json

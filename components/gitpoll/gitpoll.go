@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/fbihub/fbihub/internal/backoff"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
 )
@@ -56,7 +57,8 @@ func (plugin *gitpoll) sourceOf(repository *repository) source {
 
 func (plugin *gitpoll) watch(ctx context.Context, poller *poller, health *health) {
 	interval := plugin.settings.Interval
-	for delay := interval; ; {
+	longest := max(interval, longestBackoff)
+	for delays := backoff.New(min(2*interval, longest), longest, 0); ; {
 		pollContext, cancel := context.WithTimeout(ctx, longestPoll)
 		err := poller.poll(pollContext)
 		cancel()
@@ -64,11 +66,12 @@ func (plugin *gitpoll) watch(ctx context.Context, poller *poller, health *health
 			return
 		}
 		health.report(poller.repository, err)
+		delay := interval
 		if errors.Is(err, errUnreadable) && !poller.repository.isLocal() {
 			// Each such poll downloads the whole repository.
-			delay = max(interval, min(2*delay, longestBackoff))
+			delay = delays.NextBackOff()
 		} else {
-			delay = interval
+			delays.Reset()
 		}
 		select {
 		case <-ctx.Done():

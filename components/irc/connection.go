@@ -3,18 +3,16 @@ package irc
 import (
 	"cmp"
 	"crypto/tls"
-	"crypto/x509"
-	"errors"
 	"fmt"
 	"net"
 	"net/netip"
-	"os"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/fbihub/fbihub/components/irc/internal/client"
+	"github.com/fbihub/fbihub/internal/trust"
 )
 
 // connectionSettings are the keys of a network that say how to get on it.
@@ -72,7 +70,7 @@ func (connection connectionSettings) checkTLS(key string, problems *problems) {
 	if !connection.TLS && connection.CAFile+connection.Cert != "" {
 		problems.add(key+".tls", "ca_file and cert need TLS")
 	}
-	if _, err := connection.authorities(); err != nil {
+	if _, err := trust.Only(connection.CAFile); err != nil {
 		problems.add(key+".ca_file", "%v", err)
 	}
 	if connection.Cert == "" && connection.Key != "" {
@@ -82,27 +80,13 @@ func (connection connectionSettings) checkTLS(key string, problems *problems) {
 	}
 }
 
-// authorities returns nil for the system's.
-func (connection connectionSettings) authorities() (pool *x509.CertPool, err error) {
-	if connection.CAFile != "" {
-		content, err := readPEM(connection.CAFile)
-		if err != nil {
-			return nil, err
-		}
-		if pool = x509.NewCertPool(); !pool.AppendCertsFromPEM(content) {
-			return nil, fmt.Errorf("%s holds no certificate in PEM form", connection.CAFile)
-		}
-	}
-	return pool, nil
-}
-
 func (connection connectionSettings) certificates() ([]tls.Certificate, error) {
 	if connection.Cert == "" {
 		return nil, nil
 	}
 	keyFile := cmp.Or(connection.Key, connection.Cert)
-	certificate, certificateErr := readPEM(connection.Cert)
-	key, keyErr := readPEM(keyFile)
+	certificate, certificateErr := trust.ReadPEM(connection.Cert)
+	key, keyErr := trust.ReadPEM(keyFile)
 	if err := cmp.Or(certificateErr, keyErr); err != nil {
 		return nil, err
 	}
@@ -113,18 +97,13 @@ func (connection connectionSettings) certificates() ([]tls.Certificate, error) {
 	return []tls.Certificate{pair}, nil
 }
 
-// readPEM keeps a private key that was given in place of its path out of the error.
-func readPEM(path string) ([]byte, error) {
-	if strings.Contains(path, "-----BEGIN") {
-		return nil, errors.New("expected the path of a PEM file, not its content")
-	}
-	return os.ReadFile(path)
-}
-
 func (connection connectionSettings) tlsConfig() (*tls.Config, error) {
-	authorities, authoritiesErr := connection.authorities()
-	certificates, certificatesErr := connection.certificates()
-	return &tls.Config{MinVersion: tls.VersionTLS12, RootCAs: authorities, Certificates: certificates}, cmp.Or(authoritiesErr, certificatesErr)
+	config, err := trust.Only(connection.CAFile)
+	if err != nil {
+		return nil, err
+	}
+	config.Certificates, err = connection.certificates()
+	return config, err
 }
 
 func (connection connectionSettings) clientConfig() client.Config {

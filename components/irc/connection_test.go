@@ -19,7 +19,7 @@ func TestConnectionMistakesAreNamedWithoutSecrets(t *testing.T) {
 		`"password":"hunter2\n"`:                             "network.password",
 		`"ping_timeout":"1ms"`:                               "network.ping_timeout",
 		`"ca_file":"missing.pem"`:                            "missing.pem",
-		`"ca_file":"connection.go"`:                          "connection.go holds no certificate",
+		`"ca_file":"connection.go"`:                          "connection.go holds no PEM certificate",
 		`"cert":"connection.go"`:                             "cannot use connection.go",
 		`"cert":"connection.go","key":"-----BEGIN hunter2"`:  "not its content",
 		`"cert":"connection.go","tls":false`:                 "network.tls",

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/fbihub/fbihub/internal/backoff"
 	"github.com/fbihub/fbihub/internal/colored"
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
@@ -77,9 +78,9 @@ func (request request) reaches(destinations []plugins.Destination) (names []stri
 
 // patiently repeats a call while the hub is unavailable: senders get no answer, and so never try again.
 func patiently[Result any](ctx context.Context, call func() (Result, error)) (Result, error) {
-	for wait := firstRetry; ; wait = min(2*wait, longestRetry) {
+	for delays := backoff.New(firstRetry, longestRetry, 0); ; {
 		result, err := call()
-		if !plugins.HasCode(err, plugins.CodeUnavailable) || !pause(ctx, wait) {
+		if !plugins.HasCode(err, plugins.CodeUnavailable) || !pause(ctx, delays.NextBackOff()) {
 			return result, err
 		}
 	}

@@ -2,14 +2,12 @@ package mailinglist
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"maps"
 	"net"
 	"net/netip"
 	"net/url"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,6 +15,7 @@ import (
 	"unicode"
 
 	"github.com/fbihub/fbihub/components/mailinglist/internal/header"
+	"github.com/fbihub/fbihub/internal/trust"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -120,19 +119,9 @@ func isPrivate(link string) bool {
 
 // loadTrust trusts the file's authorities beside the system's.
 func loadTrust(path string) (*tls.Config, error) {
-	trust := &tls.Config{MinVersion: tls.VersionTLS12}
-	if path == "" {
-		return trust, nil
-	}
-	certificates, err := os.ReadFile(path)
+	config, err := trust.Also(path)
 	if err != nil {
 		return nil, plugins.BadSetting("ca_file", "%v", err)
 	}
-	if trust.RootCAs, err = x509.SystemCertPool(); err != nil {
-		trust.RootCAs = x509.NewCertPool()
-	}
-	if !trust.RootCAs.AppendCertsFromPEM(certificates) {
-		return nil, plugins.BadSetting("ca_file", "%s holds no PEM certificate", path)
-	}
-	return trust, nil
+	return config, nil
 }

@@ -6,9 +6,8 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
-
 	"github.com/fbihub/fbihub/components/mailinglist/internal/mailbox"
+	"github.com/fbihub/fbihub/internal/backoff"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -30,9 +29,9 @@ type watcher struct {
 }
 
 func (watcher *watcher) run(ctx context.Context) error {
-	pauses := backoff.NewExponentialBackOff()
-	pauses.MaxInterval = min(watcher.settings.Interval, longestPause)
-	pauses.InitialInterval = min(pauses.InitialInterval, pauses.MaxInterval)
+	longest := min(watcher.settings.Interval, longestPause)
+	pauses := backoff.New(min(500*time.Millisecond, longest), longest, backoff.Wide)
+	pauses.Multiplier = 1.5
 	for ctx.Err() == nil {
 		err := watcher.watch(ctx, pauses.Reset)
 		if ctx.Err() != nil {

@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/fbihub/fbihub/internal/processgroup"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -51,7 +52,7 @@ func (command *command) answer(ctx context.Context, words []string, input []byte
 	process.Stdin = bytes.NewReader(slices.Concat(input, []byte("\n")))
 	process.Stdout, process.Stderr, process.WaitDelay = output, complaints, pipeDelay
 
-	err := runWithChildren(process)
+	err := processgroup.Run(process)
 	if text := complaints.text(); text != "" {
 		slog.Info("a program wrote to standard error", "command", command.Name, "text", text)
 	}

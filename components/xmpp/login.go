@@ -31,7 +31,8 @@ func (service *service) dial(ctx context.Context) (net.Conn, *tls.Config, error)
 	if err != nil {
 		return nil, nil, err
 	}
-	config := &tls.Config{ServerName: domain, RootCAs: service.authorities, MinVersion: tls.VersionTLS12, NextProtos: []string{"xmpp-client"}}
+	config := service.secure.Clone()
+	config.ServerName, config.NextProtos = domain, []string{"xmpp-client"}
 	dialer := dial.Dialer{Dialer: net.Dialer{Timeout: dialTime, Resolver: service.resolver}, TLSConfig: config}
 	var socket net.Conn
 	if service.Address != "" {

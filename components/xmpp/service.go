@@ -2,7 +2,7 @@ package xmpp
 
 import (
 	"context"
-	"crypto/x509"
+	"crypto/tls"
 	"errors"
 	"net"
 	"sync"
@@ -19,10 +19,10 @@ var errNotConnected = errors.New("not connected to the server")
 // service is the account, which outlives each connection.
 type service struct {
 	settings
-	account     jid.JID
-	authorities *x509.CertPool
-	resolver    *net.Resolver // nil is the system's
-	current     atomic.Pointer[connection]
+	account  jid.JID
+	secure   *tls.Config
+	resolver *net.Resolver // nil is the system's
+	current  atomic.Pointer[connection]
 }
 
 // connection is what the bot has learnt since it last logged in.

@@ -57,7 +57,7 @@ func (service *service) prepare() (err error) {
 	if service.Address != "" && !isHostAndPort(service.Address) {
 		problems = append(problems, plugins.BadSetting("address", `expected a host and a port, such as "xmpp.example.org:5222"`))
 	}
-	if service.authorities, err = trust.Authorities(service.CAFile); err != nil {
+	if service.secure, err = trust.Only(service.CAFile); err != nil {
 		problems = append(problems, plugins.BadSetting("ca_file", "%v", err))
 	}
 	if _, err := jid.New("room", "example.org", service.Nick); err != nil || strings.TrimSpace(service.Nick) == "" || len(service.Nick) > longestNick {

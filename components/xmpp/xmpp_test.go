@@ -10,6 +10,8 @@ import (
 
 	"golang.org/x/net/dns/dnsmessage"
 	"mellium.im/xmpp/jid"
+
+	"github.com/fbihub/fbihub/internal/trust"
 )
 
 func TestBadSettingsAreNamed(t *testing.T) {
@@ -44,7 +46,7 @@ func TestTheServerIsFoundBySRVAndMustProveTheAccountsDomain(t *testing.T) {
 	}
 	defer func() { _ = listener.Close() }()
 	port := netip.MustParseAddrPort(listener.Addr().String()).Port()
-	service := &service{account: jid.MustParse("fbi@chat.test"), resolver: &net.Resolver{
+	service := &service{secure: trust.System(), account: jid.MustParse("fbi@chat.test"), resolver: &net.Resolver{
 		PreferGo: true,
 		Dial: func(context.Context, string, string) (net.Conn, error) {
 			near, far := net.Pipe()

@@ -11,8 +11,7 @@ import (
 	"net"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
-
+	"github.com/fbihub/fbihub/internal/backoff"
 	"github.com/fbihub/fbihub/internal/names"
 )
 
@@ -123,7 +122,7 @@ func (client *Client) Publish(ctx context.Context, target string, data any) (uin
 // Next waits for an event, reconnecting as often as it takes. After an
 // [*Error], such as a gap, it can be called again.
 func (client *Client) Next(ctx context.Context) (Event, error) {
-	delays := backoff.ExponentialBackOff{InitialInterval: 50 * time.Millisecond, MaxInterval: 5 * time.Second, Multiplier: 2, RandomizationFactor: 0.3}
+	delays := backoff.New(50*time.Millisecond, 5*time.Second, 0.3)
 	for len(client.held) == 0 {
 		err := client.connect(ctx)
 		if err == nil {

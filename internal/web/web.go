@@ -1,4 +1,5 @@
-// Package web makes the HTTP requests of built-in plugins, whose URLs and headers may be secrets.
+// Package web makes the HTTP requests of built-in plugins, whose URLs and headers may be secrets,
+// and lets a server refuse a body so that its sender learns why.
 package web
 
 import (

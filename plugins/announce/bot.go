@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/fbihub/fbihub/internal/backoff"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -66,7 +67,7 @@ func (bot *bot) connect(stop context.Context) error {
 		defer bot.speaking.Unlock()
 		cancel()
 	})()
-	for delays := newBackOff(time.Second, longestPause); ; {
+	for delays := backoff.New(time.Second, longestPause, backoff.Wide); ; {
 		err := bot.shown(bot.Service.Connect(ctx, &Link{Hub: bot.hub, bot: bot}))
 		if stop.Err() != nil {
 			return nil
@@ -89,7 +90,7 @@ func (bot *bot) connect(stop context.Context) error {
 }
 
 func (bot *bot) retry(ctx context.Context, connect func() error) {
-	for delays := newBackOff(time.Second, longestPause); ctx.Err() == nil; {
+	for delays := backoff.New(time.Second, longestPause, backoff.Wide); ctx.Err() == nil; {
 		began := time.Now()
 		err := bot.shown(connect())
 		if err == nil || ctx.Err() != nil {

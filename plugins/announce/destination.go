@@ -7,6 +7,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/fbihub/fbihub/internal/backoff"
 )
 
 // destination is a channel that the bot is in, or is trying to get into. It is its feed's speaker.
@@ -45,7 +47,7 @@ func (destination *destination) turnOut(afresh bool) {
 
 // keep gets the bot into the channel whenever the service is up and the bot may be out.
 func (destination *destination) keep(ctx context.Context) error {
-	bot, delays := destination.bot, newBackOff(time.Second, longestPause)
+	bot, delays := destination.bot, backoff.New(time.Second, longestPause, backoff.Wide)
 	var last, allowed, next time.Time // of a join: by the service's word, and by the back-off
 	for ctx.Err() == nil {
 		bot.mutex.Lock()

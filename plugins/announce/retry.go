@@ -6,8 +6,7 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
-
+	"github.com/fbihub/fbihub/internal/backoff"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -46,10 +45,6 @@ func verdictOf(err error) verdict {
 	return verdict{}
 }
 
-func newBackOff(first, longest time.Duration) *backoff.ExponentialBackOff {
-	return &backoff.ExponentialBackOff{InitialInterval: first, MaxInterval: longest, Multiplier: 2, RandomizationFactor: 0.5}
-}
-
 // pause waits for a time, or until it is woken.
 func pause(ctx context.Context, duration time.Duration, wake <-chan struct{}) error {
 	if duration > 0 {
@@ -84,7 +79,7 @@ func (network Network) bounded(ctx context.Context) (context.Context, context.Ca
 
 func whileUnavailable[Result any](ctx context.Context, call func() (Result, error)) (Result, error) {
 	result, err := call()
-	for delays := newBackOff(200*time.Millisecond, 30*time.Second); plugins.HasCode(err, plugins.CodeUnavailable); result, err = call() {
+	for delays := backoff.New(200*time.Millisecond, 30*time.Second, backoff.Wide); plugins.HasCode(err, plugins.CodeUnavailable); result, err = call() {
 		slog.Warn("waiting for the hub's store", "error", err)
 		if err := pause(ctx, delays.NextBackOff(), nil); err != nil {
 			return result, err

@@ -5,6 +5,8 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"time"
+
+	"github.com/fbihub/fbihub/internal/backoff"
 )
 
 // sayGrace lets a message that is on its way at a stop get its verdict, so that it is not said twice.
@@ -14,7 +16,7 @@ func (destination *destination) say(ctx context.Context, line line) error {
 	bot := destination.bot
 	id := sha256.Sum256(fmt.Appendf(nil, "%s\n%s\n%s", bot.name, bot.storedName(destination.Name), line.id))
 	message := Message{ID: fmt.Sprintf("%.12x", id), To: destination.Name, Notice: destination.Notice, Event: line.event, draw: line.draw}
-	for delays := newBackOff(time.Second, longestPause); ; {
+	for delays := backoff.New(time.Second, longestPause, backoff.Wide); ; {
 		if err := destination.awaitInside(ctx); err != nil {
 			return err
 		}

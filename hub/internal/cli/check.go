@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fbihub/fbihub/hub/internal/server"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
@@ -49,7 +50,7 @@ func (program *program) check(ctx context.Context) (warnings []string, _ error) 
 	for _, warning := range settings.Warnings() {
 		warnings = append(warnings, warning.Error())
 	}
-	findings := supervisor.Check(ctx, supervisor.Specs(settings, version()))
+	findings := supervisor.Check(ctx, server.Specs(settings, version()))
 	for _, warning := range findings.Warnings {
 		warnings = append(warnings, settings.Explain(warning).Error())
 	}

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -60,15 +59,13 @@ func (program *program) connect(ctx context.Context, remote remote) (*client.Cli
 	options := client.Options{Address: remote.address, User: remote.user, Secret: secret}
 	port := "5348"
 	if remote.secure || remote.caFile != "" {
-		options.TLS, port = &tls.Config{MinVersion: tls.VersionTLS12}, "5349"
+		port = "5349"
+		if options.TLS, err = trust.Only(remote.caFile); err != nil {
+			return nil, err
+		}
 	}
 	if _, _, err := net.SplitHostPort(remote.address); err != nil {
 		options.Address = net.JoinHostPort(remote.address, port)
-	}
-	if remote.caFile != "" {
-		if options.TLS.RootCAs, err = trust.Authorities(remote.caFile); err != nil {
-			return nil, err
-		}
 	}
 	return client.Dial(ctx, options)
 }

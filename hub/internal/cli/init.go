@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/hub/internal/server"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
@@ -95,7 +96,7 @@ func (program *program) createConfig(ctx context.Context, chosen choices) (creat
 		settings, err = program.load()
 	}
 	if err == nil {
-		findings := supervisor.Check(ctx, supervisor.Specs(settings, version()))
+		findings := supervisor.Check(ctx, server.Specs(settings, version()))
 		err = settings.Explain(append(findings.Refusals, findings.Failures...)...)
 	}
 	if err != nil {

@@ -64,7 +64,7 @@ func (checker *checker) cluster() {
 	checker.file("cluster.credentials_file", &cluster.CredentialsFile)
 	checker.file("cluster.nkey_file", &cluster.NKeyFile)
 	if checker.file("cluster.ca_file", &cluster.CAFile) {
-		if _, err := trust.Authorities(cluster.CAFile); err != nil {
+		if _, err := trust.Only(cluster.CAFile); err != nil {
 			checker.fail("cluster.ca_file", "%v", err)
 		}
 	}

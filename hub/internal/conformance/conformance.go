@@ -77,7 +77,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		Process: config.Process{StartTimeout: options.Timeout, PingTimeout: time.Hour},
 	}}
 	exam := &exam{
-		Options: options, ctx: ctx, spec: supervisor.Specs(hub, options.Version)[0],
+		Options: options, ctx: ctx, spec: server.Specs(hub, options.Version)[0],
 		supervisor: supervisor.New(routes, kept, hub.DataDir), record: newRecord(), counts: map[grade]int{},
 	}
 	if exam.caller, err = routes.ConnectPlugin(exam.record, callerName, everything.Rights()); err != nil {

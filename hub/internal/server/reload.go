@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
-	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
 // Reload applies the config file as it is now, or else changes nothing, and logs
@@ -33,7 +32,7 @@ func (server *Server) reload(ctx context.Context, builtins []string) error {
 	if err != nil {
 		return err
 	}
-	specs := supervisor.Specs(next, server.version)
+	specs := Specs(next, server.version)
 	if err := errors.Join(checkPlugins(ctx, next, server.supervisor.Unknown(specs)), ctx.Err()); err != nil {
 		return err
 	}

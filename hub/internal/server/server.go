@@ -56,7 +56,7 @@ type Server struct {
 
 // Start binds the ports, opens the store and launches the plugins.
 func Start(ctx context.Context, settings *config.Config, version string) (*Server, error) {
-	specs := supervisor.Specs(settings, version)
+	specs := Specs(settings, version)
 	if err := checkPlugins(ctx, settings, specs); err != nil {
 		return nil, err
 	}

@@ -14,8 +14,8 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/names"
+	"github.com/fbihub/fbihub/internal/web"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -52,7 +52,7 @@ func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Re
 	}
 	body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
 	if refusal != nil {
-		transport.DiscardBody(writer, request, supervisor.router.Limits().Packet)
+		web.DiscardBody(writer, request, supervisor.router.Limits().Packet)
 		return fail(refusal.status, refusal.message)
 	}
 	defer release()

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"time"
 
-	"github.com/fbihub/fbihub/hub/internal/config"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -44,8 +43,8 @@ func (lease *lease) lost() <-chan struct{} {
 
 // needsLease is false for a plugin that answers calls, which come to whichever hub a sender has reached.
 func (plugin *plugin) needsLease(manifest *pb.ConfigureResponse) bool {
-	if runOn := plugin.spec.Process.RunOn; plugin.supervisor.leases == nil || runOn != "" {
-		return plugin.supervisor.leases != nil && runOn == config.RunOnOne
+	if runOn := plugin.spec.Process.RunOn; plugin.supervisor.leases == nil || runOn != 0 {
+		return plugin.supervisor.leases != nil && runOn == OneHub
 	}
 	return !manifest.ServesHttp && !manifest.Listens && len(manifest.Enriches) == 0
 }

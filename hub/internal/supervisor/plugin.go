@@ -9,9 +9,8 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
-
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/backoff"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -111,7 +110,7 @@ func (plugin *plugin) isGone() bool {
 }
 
 func (plugin *plugin) supervise(ctx context.Context) {
-	delays := backoff.ExponentialBackOff{InitialInterval: firstBackoff, MaxInterval: maxBackoff, Multiplier: 2, RandomizationFactor: 0.2}
+	delays := backoff.New(firstBackoff, maxBackoff, 0.2)
 	defer plugin.lease.giveUp()
 	for {
 		readyAt, err := plugin.runOnce(ctx)

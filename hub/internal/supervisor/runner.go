@@ -13,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/fbihub/fbihub/internal/processgroup"
 )
 
 // pipeDelay is how long after a plugin's exit its children may keep its output open.
@@ -30,7 +32,7 @@ type runner struct {
 	socketDirectory      string
 
 	command   *exec.Cmd
-	group     *group
+	group     *processgroup.Group
 	handshake string
 	exited    chan struct{}
 }
@@ -51,13 +53,13 @@ func (runner *runner) Start(context.Context) error {
 	stdout, stderr := runner.output.writer(), runner.output.writer()
 	firstLine := stdout.takeFirstLine()
 	command.Stdout, command.Stderr, command.WaitDelay = stdout, stderr, pipeDelay
-	if runner.group, err = startInGroup(command, runner.socketDirectory); err != nil {
+	if runner.group, err = processgroup.Start(command, runner.socketDirectory); err != nil {
 		return fmt.Errorf("it cannot be started: %w", err)
 	}
 	runner.command = command
 	go func() {
 		_ = command.Wait()
-		runner.group.kill()
+		runner.group.Kill()
 		stdout.flush()
 		stderr.flush()
 		close(runner.exited)
@@ -102,7 +104,7 @@ func (runner *runner) exitError() error {
 
 func (runner *runner) terminate() {
 	if runner.command != nil {
-		runner.group.kill()
+		runner.group.Kill()
 		// This reaches a plugin that has left its group.
 		_ = runner.command.Process.Kill()
 		<-runner.exited

@@ -3,23 +3,24 @@ package supervisor
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/router"
-	"github.com/fbihub/fbihub/internal/names"
 	"github.com/fbihub/fbihub/internal/settings"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
 // Spec is all that decides how a plugin runs.
 type Spec struct {
-	config.Plugin
 	Name       string
+	Use        string   // the name of a built-in plugin, or else
+	Command    []string // the program and its arguments
+	Allow      *Grants  // nil leaves a built-in plugin what it needs, and any other nothing
+	Process    Process
+	Settings   map[string]any
 	Directory  string
 	CacheDir   string
 	HubName    string
@@ -27,18 +28,26 @@ type Spec struct {
 	PublicURL  string
 }
 
-// Specs lists the plugins of a config, in order of name.
-func Specs(hub *config.Config, version string) []Spec {
-	var specs []Spec
-	for _, name := range slices.Sorted(maps.Keys(hub.Plugins)) {
-		specs = append(specs, Spec{
-			Plugin: hub.Plugins[name], Name: name, Directory: hub.Directory,
-			CacheDir: filepath.Join(hub.DataDir, "plugins", names.Fold(name)),
-			HubName:  hub.Name, HubVersion: version, PublicURL: hub.PublicURL(),
-		})
-	}
-	return specs
+// Grants are patterns of what a plugin may subscribe to and publish on.
+type Grants struct{ Subscribe, Publish []string }
+
+// Process says how a plugin is run.
+type Process struct {
+	Env                       map[string]string
+	StartTimeout, PingTimeout time.Duration
+	Checksum                  string // SHA-256, in lower-case hexadecimal
+	ChecksumFile              string
+	RunOn                     Placement
 }
+
+// Placement says on which hubs of a cluster a plugin runs. The zero value goes by what the plugin does.
+type Placement int
+
+// The placements that a config can ask for.
+const (
+	OneHub Placement = iota + 1
+	EveryHub
+)
 
 func (spec Spec) key() string { return settings.Child("plugins", spec.Name) }
 
@@ -89,7 +98,7 @@ func (spec Spec) request() (*pb.ConfigureRequest, error) {
 func (spec Spec) rights(manifest *pb.ConfigureResponse) router.Rights {
 	switch {
 	case spec.Allow != nil:
-		return spec.Allow.Rights()
+		return router.NewRights(spec.Allow.Subscribe, spec.Allow.Publish)
 	case spec.Use != "":
 		return router.NewRights(manifest.Needs.GetSubscribe(), manifest.Needs.GetPublish())
 	default:

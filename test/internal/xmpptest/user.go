@@ -2,7 +2,6 @@ package xmpptest
 
 import (
 	"crypto/rand"
-	"crypto/tls"
 	"encoding/xml"
 	"fmt"
 	"html"
@@ -46,12 +45,13 @@ type User struct {
 func (server *Prosody) LogIn(name string) *User {
 	t := server.t
 	t.Helper()
-	authorities, err := trust.Authorities(server.CAFile)
+	secure, err := trust.Only(server.CAFile)
 	harness.Must(t, err)
+	secure.ServerName = Domain
 	socket, err := net.Dial("tcp", server.Address)
 	harness.Must(t, err)
 	session, err := xmpp.NewClientSession(t.Context(), jid.MustParse(name+"@"+Domain), socket,
-		xmpp.StartTLS(&tls.Config{ServerName: Domain, RootCAs: authorities, MinVersion: tls.VersionTLS12}),
+		xmpp.StartTLS(secure),
 		xmpp.SASL("", Password, sasl.ScramSha1), xmpp.BindResource())
 	harness.Must(t, err)
 	user := &User{t: t, session: session}

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
+	"github.com/fbihub/fbihub/internal/backoff"
 )
 
 // channel is one that the client wants to be in.
@@ -16,13 +16,13 @@ type channel struct {
 	asked        bool      // whether a JOIN has left
 	joined       time.Time // zero while outside
 	joinAt       time.Time // the next attempt
-	delays       *backoff.ExponentialBackOff
+	delays       *backoff.Delays
 	trouble      string // why it cannot speak there
 	voice        voice
 }
 
 func newChannel(wish *wish) *channel {
-	return &channel{wish: wish, name: wish.name, delays: newBackOff(2*time.Second, 5*time.Minute)}
+	return &channel{wish: wish, name: wish.name, delays: backoff.New(2*time.Second, 5*time.Minute, backoff.Wide)}
 }
 
 func (channel *channel) inside() bool { return !channel.joined.IsZero() }

@@ -13,7 +13,7 @@ import (
 	"net"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
+	"github.com/fbihub/fbihub/internal/backoff"
 )
 
 const (
@@ -84,7 +84,7 @@ func (config Config) dial(ctx context.Context) (net.Conn, error) {
 // server a moment to confirm a line that is on its way, and quits.
 func (client *Client) Run(ctx context.Context) {
 	client.report(Status{Down: "connecting"})
-	delays := newBackOff(time.Second, 2*time.Minute)
+	delays := backoff.New(time.Second, 2*time.Minute, backoff.Wide)
 	for {
 		lasted, err := client.connect(ctx)
 		if ctx.Err() != nil {
@@ -121,8 +121,4 @@ func (client *Client) connect(ctx context.Context) (time.Duration, error) {
 		return 0, err
 	}
 	return time.Since(connection.readySince), err
-}
-
-func newBackOff(first, longest time.Duration) *backoff.ExponentialBackOff {
-	return &backoff.ExponentialBackOff{InitialInterval: first, MaxInterval: longest, Multiplier: 2, RandomizationFactor: 0.5}
 }

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/cenkalti/backoff/v5"
+	"github.com/fbihub/fbihub/internal/backoff"
 )
 
 const (
@@ -18,11 +18,11 @@ type nickState struct {
 	fallbacks int
 	regainAt  time.Time // zero while the wanted nick is ours
 	// The delays never start afresh, or services that keep renaming us would be raced.
-	delays *backoff.ExponentialBackOff
+	delays *backoff.Delays
 }
 
 func newNickState(wanted string) nickState {
-	return nickState{wanted: wanted, delays: newBackOff(15*time.Second, 2*time.Minute)}
+	return nickState{wanted: wanted, delays: backoff.New(15*time.Second, 2*time.Minute, backoff.Wide)}
 }
 
 func (connection *connection) fallBack(refusal message) error {

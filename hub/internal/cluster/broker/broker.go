@@ -2,7 +2,6 @@
 package broker
 
 import (
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -15,6 +14,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/internal/trust"
 )
 
 const (
@@ -84,7 +84,7 @@ func security(cluster *config.Cluster) (options []nats.Option, _ error) {
 		options = append(options, option)
 	}
 	if cluster.IsSecure() {
-		options = append(options, nats.Secure(&tls.Config{MinVersion: tls.VersionTLS12}))
+		options = append(options, nats.Secure(trust.System()))
 	}
 	// The library reads these files at each connection, so a renewed one needs no restart.
 	if cluster.CAFile != "" {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/transport"
+	"github.com/fbihub/fbihub/internal/web"
 )
 
 // throttleDelay slows a draft client that has lost its session, since it retries at once whatever it is advised.
@@ -38,7 +39,7 @@ func (listener *Listener) ServeHTTP(writer http.ResponseWriter, request *http.Re
 	case request.Method == http.MethodGet || request.Method == http.MethodPost:
 		if err := listener.serveEnvelope(writer, request); err != nil {
 			refusal := router.AsError(err)
-			transport.DiscardBody(writer, request, listener.router.Limits().Packet)
+			web.DiscardBody(writer, request, listener.router.Limits().Packet)
 			http.Error(writer, refusal.Message, errorNumbers[refusal.Code])
 		}
 	default:

@@ -2,7 +2,6 @@ package tenthbit
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"log/slog"
 	"slices"
@@ -43,11 +42,11 @@ func (listener *Listener) redeemAtHome(ctx context.Context, ticket, server strin
 
 func (listener *Listener) ask(ctx context.Context, peer config.Peer, ticket string) (string, error) {
 	// The file is read each time, so two new hubs can start before they have each other's certificates.
-	authorities, err := trust.Authorities(peer.CAFile)
+	secure, err := trust.Only(peer.CAFile)
 	if err != nil {
 		return "", err
 	}
-	secure := &tls.Config{ServerName: peer.Server, NextProtos: []string{alpnPlain}, MinVersion: tls.VersionTLS12, RootCAs: authorities}
+	secure.ServerName, secure.NextProtos = peer.Server, []string{alpnPlain}
 	ctx, cancel := context.WithTimeout(ctx, redeemTimeout)
 	defer cancel()
 	link, err := transport.DialTLS(ctx, peer.Address, secure)

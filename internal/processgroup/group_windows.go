@@ -1,4 +1,4 @@
-package supervisor
+package processgroup
 
 import (
 	"errors"
@@ -9,17 +9,13 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// group is a job object, which ends its processes when its handle closes, as it does when the hub dies.
-type group struct {
-	kill func()
-}
-
-func startInGroup(command *exec.Cmd, _ string) (*group, error) {
+// Start starts a command in a job object, which ends its processes when its handle closes, as it does when the caller dies.
+func Start(command *exec.Cmd, _ string) (*Group, error) {
 	job, err := windows.CreateJobObject(nil, nil)
 	if err != nil {
 		return nil, err
 	}
-	group := &group{kill: sync.OnceFunc(func() { _ = windows.CloseHandle(job) })}
+	group := &Group{kill: sync.OnceFunc(func() { _ = windows.CloseHandle(job) })}
 	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
 	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
 	_, err = windows.SetInformationJobObject(job, windows.JobObjectExtendedLimitInformation, uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits)))

@@ -1,4 +1,4 @@
-package script
+package processgroup
 
 import (
 	"context"
@@ -9,9 +9,9 @@ import (
 
 const killTimeout = 5 * time.Second
 
-// runWithChildren runs a process, and kills its tree if it is cancelled. Whatever else it leaves
+// Run runs a process, and kills its tree if it is cancelled. Whatever else it leaves
 // behind is in the plugin's job object, and so ends with the plugin.
-func runWithChildren(process *exec.Cmd) error {
+func Run(process *exec.Cmd) error {
 	process.Cancel = func() error {
 		ctx, cancel := context.WithTimeout(context.Background(), killTimeout)
 		defer cancel()
