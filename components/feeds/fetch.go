@@ -64,7 +64,7 @@ func stayOnHost(next *http.Request, before []*http.Request) error {
 	return nil
 }
 
-// get reads the body only of a 2xx answer. Unlike [web.Get], it never returns a part of one.
+// get reads the body only of a 2xx answer. Unlike [web.Do], it never returns a part of one.
 func (fetcher fetcher) get(ctx context.Context, address string, known validators) (web.Answer, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {

@@ -45,11 +45,6 @@ func Post(ctx context.Context, client *http.Client, address string, header http.
 	return Do(ctx, client, http.MethodPost, address, header, body)
 }
 
-// Get is as [Post], without a body.
-func Get(ctx context.Context, client *http.Client, address string, header http.Header) (Answer, error) {
-	return Do(ctx, client, http.MethodGet, address, header, nil)
-}
-
 // Do is as [Post], with any method.
 func Do(ctx context.Context, client *http.Client, method, address string, header http.Header, body []byte) (Answer, error) {
 	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(body))

@@ -29,7 +29,7 @@ func TestNoRedirectIsFollowedAndNoErrorHoldsTheURL(t *testing.T) {
 	}
 	server.Close()
 	for _, address := range []string{server.URL + "/hush", server.URL + "/hush%"} {
-		if _, err := web.Get(t.Context(), client, address, nil); err == nil || strings.Contains(err.Error(), "hush") {
+		if _, err := web.Post(t.Context(), client, address, nil, nil); err == nil || strings.Contains(err.Error(), "hush") {
 			t.Errorf("the error is %v", err)
 		}
 	}
