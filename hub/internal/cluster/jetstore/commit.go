@@ -15,6 +15,7 @@ import (
 // a plan, which says what goes to which sequence of which stream. Putting that into the
 // mark, on condition that no other commit came between, is the moment of commit. The
 // plan can then be carried out any number of times, by any hub, to the same effect.
+// Hubs take turns at this: see lane.go.
 
 const (
 	groupBytes = 4 << 20

@@ -66,7 +66,7 @@ func (store *Store) lockIndex(ctx context.Context, filter string) (*index, error
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	if err := store.update(ctx, found, filter); err != nil {
+	if err := store.updateIndex(ctx, found, filter); err != nil {
 		found.unlock()
 		return nil, err
 	}
@@ -78,7 +78,7 @@ func (index *index) unlock() {
 	<-index.turn
 }
 
-func (store *Store) update(ctx context.Context, index *index, filter string) error {
+func (store *Store) updateIndex(ctx context.Context, index *index, filter string) error {
 	for budget := 8 + len(index.keys)/keysPerRequest; budget > 0 && time.Since(index.built) < indexLife; budget-- {
 		message, err := store.fetchAt(ctx, store.bucket(stateBucket), index.through+1, jetstream.WithGetMsgSubject(filter))
 		if message.seq == 0 || err != nil {
@@ -90,10 +90,10 @@ func (store *Store) update(ctx context.Context, index *index, filter string) err
 		}
 		index.through = message.seq
 	}
-	return store.rebuild(ctx, index, filter)
+	return store.rebuildIndex(ctx, index, filter)
 }
 
-func (store *Store) rebuild(ctx context.Context, index *index, filter string) error {
+func (store *Store) rebuildIndex(ctx context.Context, index *index, filter string) error {
 	var handle jetstream.Stream
 	err := store.try(ctx, func(ctx context.Context) (err error) {
 		handle, err = store.jetStream.Stream(ctx, store.bucket(stateBucket))

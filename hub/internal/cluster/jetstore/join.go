@@ -41,7 +41,7 @@ func (store *Store) join() error {
 		if err := store.mayFound(); err != nil {
 			return &refusal{err}
 		}
-		if found, err = store.found(ctx, mark{Format: format, Epoch: rand.Text()}); err != nil {
+		if found, err = store.writeFirstMark(ctx, mark{Format: format, Epoch: rand.Text()}); err != nil {
 			return err
 		}
 	}
@@ -107,8 +107,8 @@ func (store *Store) checkJetStream(ctx context.Context) error {
 	})
 }
 
-// found writes the first mark, and returns whichever hub's came first.
-func (store *Store) found(ctx context.Context, first mark) (*mark, error) {
+// writeFirstMark founds the store, and returns whichever hub's mark came first.
+func (store *Store) writeFirstMark(ctx context.Context, first mark) (*mark, error) {
 	if err := store.ensure(ctx, store.bucketConfig(laneBucket, 0), keepAge); err != nil {
 		return nil, err
 	}

@@ -12,6 +12,8 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+// The lane is the right to make the next commit. The hub that the mark names as its holder has it.
+
 // pollInterval is for a waiting hub that has missed the news of a mark.
 const pollInterval = 100 * time.Millisecond
 
