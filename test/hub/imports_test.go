@@ -17,11 +17,12 @@ func isWithin(path, folder string) bool { return strings.HasPrefix(path+"/", mod
 func TestImportsPointDown(t *testing.T) {
 	t.Parallel()
 	forbidden := map[string][]string{
-		"hub/internal/router": {"hub/internal/cluster", "hub/internal/store", "hub/internal/transport", "plugins"},
-		"hub/internal/chat":   {"hub/internal/cluster"},
-		"components":          {"hub"},
-		"shortener":           {"hub"},
-		"plugins":             {"hub"},
+		"hub/internal/router":     {"hub/internal/cluster", "hub/internal/store", "hub/internal/transport", "plugins"},
+		"hub/internal/chat":       {"hub/internal/cluster", "hub/internal/store"},
+		"hub/internal/supervisor": {"hub/internal/config", "hub/internal/transport"},
+		"components":              {"hub"},
+		"shortener":               {"hub"},
+		"plugins":                 {"hub"},
 	}
 	for _, name := range []string{"fbi", "jstp", "bayeux", "forst", "tenthbit"} {
 		forbidden["hub/internal/listener/"+name] = []string{"hub/internal/listener"}
