@@ -9,7 +9,7 @@ import "embed"
 // repository. Which files it holds may change with any version.
 //
 //go:embed go.mod go.sum proto/*.go proto/fbihub.proto plugins/*.go plugins/payload/*.go
-//go:embed internal/handshake/*.go internal/names/*.go internal/settings/*.go
+//go:embed internal/wire/*.go internal/names/*.go internal/settings/*.go
 //go:embed plugins/announce/*.go internal/backoff/*.go internal/colored/*.go internal/web/*.go
 //go:embed plugins/examples/go/*.go plugins/examples/output/*.go
 //go:embed plugins/examples/python/*.py plugins/examples/python/*.pyi plugins/examples/python/requirements.txt

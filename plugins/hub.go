@@ -20,12 +20,7 @@ type Hub struct {
 
 func newHub(stream pb.Plugin_RunServer) *Hub {
 	ctx, stop := context.WithCancelCause(stream.Context())
-	return &Hub{ctx: ctx, stop: stop, session: &session{
-		stream:   stream,
-		outgoing: make(chan *pb.Request, outgoingRequests),
-		pongs:    make(chan *pb.Request, 1),
-		waiting:  map[uint64]chan *pb.Reply{},
-	}}
+	return &Hub{ctx: ctx, stop: stop, session: &session{outbox: newOutbox(stream), waiting: map[uint64]chan answer{}}}
 }
 
 // run lasts as long as the plugin does, and returns what ended it early.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -34,47 +35,38 @@ type Receipt struct {
 // Publish sends a message and waits until the hub has accepted it: on a kept
 // channel, until it is on disk.
 func (hub *Hub) Publish(ctx context.Context, message Message) (Receipt, error) {
-	request, err := message.request()
+	data, err := encodePayload(message.Target, message.Data)
 	if err != nil {
 		return Receipt{}, err
 	}
-	reply, err := hub.session.call(ctx, request)
+	publish := &pb.Publish{Target: validText(message.Target), Data: data, DedupeKey: validText(message.DedupeKey), State: encodeChanges(message.State)}
+	for _, key := range message.ElementKeys {
+		publish.ElementKeys = append(publish.ElementKeys, validText(key))
+	}
+	reply, err := hub.session.call(ctx, &pb.Request{Call: &pb.Request_Publish{Publish: publish}})
 	return Receipt{Seq: reply.GetSeq(), Duplicate: reply.GetDuplicate()}, err
 }
 
 // Send publishes data without waiting for the hub, which logs a refusal. The
 // caller must not change a [json.RawMessage] afterwards.
 func (hub *Hub) Send(ctx context.Context, target string, data any) error {
-	request, err := Message{Target: target, Data: data}.request()
+	encoded, err := encodePayload(target, data)
 	if err != nil {
 		return err
 	}
-	return hub.session.send(ctx, request)
+	target = validText(target)
+	return hub.session.add(ctx, func(frame wire.Buffer) { frame.AddPublish(target, encoded) })
 }
 
-func (message Message) request() (*pb.Request, error) {
-	data, isRaw := message.Data.(json.RawMessage)
-	if !isRaw {
-		var buffer bytes.Buffer
-		encoder := json.NewEncoder(&buffer)
-		encoder.SetEscapeHTML(false)
-		if err := encoder.Encode(message.Data); err != nil {
-			return nil, fmt.Errorf("encoding a payload for %s: %w", message.Target, err)
-		}
-		data = bytes.TrimSpace(buffer.Bytes())
+func encodePayload(target string, data any) ([]byte, error) {
+	if raw, isRaw := data.(json.RawMessage); isRaw {
+		return raw, nil
 	}
-	// One allocation holds the three parts.
-	parts := new(struct {
-		request pb.Request
-		call    pb.Request_Publish
-		publish pb.Publish
-	})
-	publish := &parts.publish
-	publish.Target, publish.Data = validText(message.Target), data
-	publish.DedupeKey, publish.State = validText(message.DedupeKey), encodeChanges(message.State)
-	for _, key := range message.ElementKeys {
-		publish.ElementKeys = append(publish.ElementKeys, validText(key))
+	var buffer bytes.Buffer
+	encoder := json.NewEncoder(&buffer)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(data); err != nil {
+		return nil, fmt.Errorf("encoding a payload for %s: %w", target, err)
 	}
-	parts.request.Call, parts.call.Publish = &parts.call, publish
-	return &parts.request, nil
+	return bytes.TrimSpace(buffer.Bytes()), nil
 }

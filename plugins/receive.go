@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -37,23 +38,33 @@ func (hub *Hub) receive(ctx context.Context, plugin Plugin) error {
 	if !ok {
 		receiver = deaf{}
 	}
+	handle := func(event Event) {
+		err := receiver.Receive(ctx, hub, event)
+		if err == nil {
+			return
+		}
+		if refusal, ok := errors.AsType[*Error](err); ok {
+			err = hub.Reject(ctx, event, refusal)
+		}
+		if err != nil && ctx.Err() == nil {
+			slog.Error("handling an event failed", "origin", event.Origin, "target", event.Target, "error", err)
+		}
+	}
 	for {
-		reply, err := hub.session.call(ctx, &pb.Request{Call: &pb.Request_Receive{Receive: &pb.Receive{}}})
+		answer, err := hub.session.exchange(ctx, &pb.Request{Call: &pb.Request_Receive{Receive: &pb.Receive{}}})
+		if answer.events != nil {
+			err = answer.events.Each(func(event wire.Event) {
+				handle(Event{Origin: event.Origin, Target: event.Target, Data: event.Data, Seq: event.Seq, Time: timeOf(event.TimeMs)})
+			})
+		}
 		if err != nil {
 			return err
 		}
-		for _, rejection := range reply.Rejections {
+		for _, rejection := range answer.reply.GetRejections() {
 			slog.Warn("a message was rejected", "by", rejection.Origin, "reason", rejection.Error.GetMessage())
 		}
-		for _, message := range reply.Events {
-			event := eventOf(message)
-			err := receiver.Receive(ctx, hub, event)
-			if refusal, ok := errors.AsType[*Error](err); ok {
-				err = hub.Reject(ctx, event, refusal)
-			}
-			if err != nil && ctx.Err() == nil {
-				slog.Error("handling an event failed", "origin", event.Origin, "target", event.Target, "error", err)
-			}
+		for _, message := range answer.reply.GetEvents() {
+			handle(eventOf(message))
 		}
 	}
 }
@@ -65,9 +76,12 @@ func (deaf) Receive(context.Context, *Hub, Event) error {
 }
 
 func eventOf(message *pb.Event) Event {
-	event := Event{Origin: message.GetOrigin(), Target: message.GetTarget(), Data: message.GetData(), Seq: message.GetSeq()}
-	if milliseconds := message.GetTimeMs(); milliseconds != 0 {
-		event.Time = time.UnixMilli(milliseconds)
+	return Event{Origin: message.GetOrigin(), Target: message.GetTarget(), Data: message.GetData(), Seq: message.GetSeq(), Time: timeOf(message.GetTimeMs())}
+}
+
+func timeOf(milliseconds int64) time.Time {
+	if milliseconds == 0 {
+		return time.Time{}
 	}
-	return event
+	return time.UnixMilli(milliseconds)
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc"
 
-	"github.com/fbihub/fbihub/internal/handshake"
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -28,11 +28,11 @@ func Serve(implementation Plugin) {
 		time.AfterFunc(exitDelay, func() { os.Exit(0) })
 	}}
 	plugin.Serve(&plugin.ServeConfig{
-		HandshakeConfig: handshake.Config,
-		Plugins:         plugin.PluginSet{handshake.Name: &registration{service: service}},
+		HandshakeConfig: wire.Handshake,
+		Plugins:         plugin.PluginSet{wire.PluginName: &registration{service: service}},
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.ForceServerCodecV2(wire.Codec{}))...)
 		},
 	})
 	os.Exit(0)

@@ -5,37 +5,43 @@ import (
 	"errors"
 	"sync"
 
-	"google.golang.org/protobuf/proto"
-
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
-)
-
-const (
-	outgoingRequests = 1024
-	// frameBytes stays under 32 KiB, past which gRPC takes a buffer of 1 MiB and clears it.
-	frameBytes = 30 << 10
 )
 
 var errHubGone = errors.New("the session with the hub has ended")
 
 // session matches requests and replies over the Run stream.
 type session struct {
-	stream   pb.Plugin_RunServer
-	outgoing chan *pb.Request
-	pongs    chan *pb.Request // apart from outgoing, so that a full queue cannot block the reader
+	*outbox
 
-	mutex   sync.Mutex
-	lastID  uint64
-	waiting map[uint64]chan *pb.Reply
+	mutex     sync.Mutex
+	lastID    uint64
+	receiveID uint64 // of the latest Receive
+	waiting   map[uint64]chan answer
 }
 
-// call sends a request and waits for its reply.
+// answer is a reply or, where one to Receive has nothing but events, those.
+type answer struct {
+	reply  *pb.Reply
+	events *wire.Events
+}
+
+// call sends a request other than Receive, and waits for its reply.
 func (session *session) call(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
-	answer := make(chan *pb.Reply, 1)
+	answer, err := session.exchange(ctx, request)
+	return answer.reply, err
+}
+
+func (session *session) exchange(ctx context.Context, request *pb.Request) (answer, error) {
+	answered := make(chan answer, 1)
 	session.mutex.Lock()
 	session.lastID++
 	id := session.lastID
-	session.waiting[id] = answer
+	session.waiting[id] = answered
+	if request.GetReceive() != nil {
+		session.receiveID = id
+	}
 	session.mutex.Unlock()
 	defer func() {
 		session.mutex.Lock()
@@ -45,35 +51,18 @@ func (session *session) call(ctx context.Context, request *pb.Request) (*pb.Repl
 
 	request.Id = id
 	if err := session.send(ctx, request); err != nil {
-		return nil, err
+		return answer{}, err
 	}
 	select {
-	case reply := <-answer:
-		if reply.Error != nil {
-			return nil, &Error{Code: reply.Error.Code, Message: reply.Error.Message}
+	case result := <-answered:
+		if refusal := result.reply.GetError(); refusal != nil {
+			return answer{}, &Error{Code: refusal.Code, Message: refusal.Message}
 		}
-		return reply, nil
+		return result, nil
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return answer{}, ctx.Err()
 	case <-session.stream.Context().Done():
-		return nil, errHubGone
-	}
-}
-
-// send queues a request without waiting for a reply.
-func (session *session) send(ctx context.Context, request *pb.Request) error {
-	select {
-	case session.outgoing <- request:
-		return nil
-	default:
-	}
-	select {
-	case session.outgoing <- request:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-session.stream.Context().Done():
-		return errHubGone
+		return answer{}, errHubGone
 	}
 }
 
@@ -81,23 +70,26 @@ func (session *session) send(ctx context.Context, request *pb.Request) error {
 func (session *session) read(stop func()) {
 	defer stop()
 	for {
-		frame, err := session.stream.Recv()
-		if err != nil {
+		var encoded wire.HubFrame
+		if session.stream.RecvMsg(&encoded) != nil {
 			return
 		}
 		session.mutex.Lock()
-		for _, reply := range frame.Replies {
-			if answer, ok := session.waiting[reply.Id]; ok {
-				answer <- reply
-				delete(session.waiting, reply.Id)
-			}
-		}
+		id := session.receiveID
 		session.mutex.Unlock()
+		if events := encoded.Events(id); events != nil {
+			session.hand(id, answer{events: events})
+			continue
+		}
+		frame, err := encoded.Message()
+		if err != nil {
+			return
+		}
+		for _, reply := range frame.Replies {
+			session.hand(reply.Id, answer{reply: reply})
+		}
 		if frame.Ping {
-			select {
-			case session.pongs <- &pb.Request{Call: &pb.Request_Pong{Pong: &pb.Pong{}}}:
-			default:
-			}
+			nudge(session.pinged)
 		}
 		if frame.Stop {
 			stop()
@@ -105,27 +97,11 @@ func (session *session) read(stop func()) {
 	}
 }
 
-// write sends whatever has queued as one frame, until finish closes and the queue is empty.
-func (session *session) write(finish <-chan struct{}) error {
-	for {
-		var first *pb.Request
-		select {
-		case first = <-session.outgoing:
-		case first = <-session.pongs:
-		case <-finish:
-			if len(session.outgoing) == 0 {
-				return nil
-			}
-			first = <-session.outgoing
-		}
-		frame := &pb.PluginFrame{Requests: []*pb.Request{first}}
-		for size := proto.Size(first); size < frameBytes && len(session.outgoing) > 0; {
-			next := <-session.outgoing
-			frame.Requests = append(frame.Requests, next)
-			size += proto.Size(next)
-		}
-		if err := session.stream.Send(frame); err != nil {
-			return err
-		}
+func (session *session) hand(id uint64, result answer) {
+	session.mutex.Lock()
+	defer session.mutex.Unlock()
+	if answered, ok := session.waiting[id]; ok {
+		answered <- result
+		delete(session.waiting, id)
 	}
 }

@@ -6,6 +6,8 @@ FUZZ = go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 .PHONY: fuzz
 
 fuzz:
+	$(FUZZ) -fuzz '^FuzzPluginFrameReadsAsTheLibraryDoes$$' ./internal/wire
+	$(FUZZ) -fuzz '^FuzzWhatIsWrittenReadsBack$$' ./internal/wire
 	$(FUZZ) -fuzz '^FuzzFeed$$' ./components/feeds
 	$(FUZZ) -fuzz '^FuzzMessage$$' ./components/irc/internal/client
 	$(FUZZ) -fuzz '^FuzzRequests$$' ./components/irker

@@ -1,10 +1,12 @@
 package supervisor
 
 import (
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -20,7 +22,7 @@ type inbox struct {
 	filled chan struct{}
 
 	mutex      sync.Mutex
-	events     []*pb.Event
+	pages      []page
 	rejections []*pb.Rejection
 	bytes      int
 	handling   bool // the plugin has taken events and not yet asked for more
@@ -28,14 +30,21 @@ type inbox struct {
 	progress   chan struct{}
 }
 
-func encodeEvent(event *router.Event) *pb.Event { return fillEvent(&pb.Event{}, event) }
+// page is a reply's worth of events, already encoded.
+type page struct {
+	events wire.Buffer
+	bytes  int
+}
 
-func fillEvent(encoded *pb.Event, event *router.Event) *pb.Event {
-	encoded.Origin, encoded.Target, encoded.Data, encoded.Seq = event.Origin, event.Target, event.Data, event.Seq
-	if !event.Time.IsZero() {
-		encoded.TimeMs = event.Time.UnixMilli()
+func encodeEvent(event *router.Event) *pb.Event {
+	return &pb.Event{Origin: event.Origin, Target: event.Target, Data: event.Data, Seq: event.Seq, TimeMs: milliseconds(event.Time)}
+}
+
+func milliseconds(moment time.Time) int64 {
+	if moment.IsZero() {
+		return 0
 	}
-	return encoded
+	return moment.UnixMilli()
 }
 
 // Deliver implements router.Peer.
@@ -47,17 +56,13 @@ func (session *session) Deliver(batch *router.Batch) <-chan struct{} {
 		session.Drop(router.TooSlow(limit))
 		return nil
 	}
-	// A batch is copied in two allocations, however many events it has.
-	size := 0
 	for index := range batch.Events {
-		size += len(batch.Events[index].Data)
-	}
-	events, payloads := make([]pb.Event, len(batch.Events)), make([]byte, 0, size)
-	for index := range events {
-		event := fillEvent(&events[index], &batch.Events[index])
-		payloads = append(payloads, event.Data...)
-		event.Data = payloads[len(payloads)-len(event.Data):]
-		inbox.events = append(inbox.events, event)
+		if len(inbox.pages) == 0 || inbox.pages[len(inbox.pages)-1].bytes >= replyBytes {
+			inbox.pages = append(inbox.pages, page{events: wire.NewBuffer()})
+		}
+		event, last := &batch.Events[index], &inbox.pages[len(inbox.pages)-1]
+		last.events.AddEvent(&wire.Event{Origin: event.Origin, Target: event.Target, Data: event.Data, Seq: event.Seq, TimeMs: milliseconds(event.Time)})
+		last.bytes += len(event.Data) + eventOverhead
 		inbox.bytes += len(event.Data) + eventOverhead
 	}
 	nudge(inbox.filled)
@@ -82,32 +87,31 @@ func (session *session) Notify(notice router.Notice) {
 	}
 }
 
-// take returns a reply's worth, or nil if there is nothing.
-func (inbox *inbox) take() *pb.Reply {
+// take returns a reply's worth, if there is anything.
+func (inbox *inbox) take() (events wire.Buffer, rejections []*pb.Rejection, found bool) {
 	inbox.mutex.Lock()
 	defer inbox.mutex.Unlock()
-	if inbox.handling = len(inbox.events)+len(inbox.rejections) > 0; !inbox.handling {
-		return nil
+	if inbox.handling = len(inbox.pages)+len(inbox.rejections) > 0; !inbox.handling {
+		return events, nil, false
 	}
-	reply, size := &pb.Reply{Rejections: inbox.rejections}, 0
-	for index := 0; index < len(inbox.events) && size < replyBytes; index++ {
-		reply.Events = append(reply.Events, inbox.events[index])
-		size += len(inbox.events[index].Data) + eventOverhead
-		inbox.events[index] = nil
+	if len(inbox.pages) == 0 {
+		events = wire.NewBuffer()
+	} else {
+		events, inbox.bytes = inbox.pages[0].events, inbox.bytes-inbox.pages[0].bytes
+		inbox.pages = slices.Delete(inbox.pages, 0, 1)
 	}
-	inbox.events, inbox.rejections = inbox.events[len(reply.Events):], nil
-	inbox.bytes, inbox.takenAt = inbox.bytes-size, time.Now()
+	rejections, inbox.rejections, inbox.takenAt = inbox.rejections, nil, time.Now()
 	if inbox.progress != nil {
 		close(inbox.progress)
 		inbox.progress = nil
 	}
-	return reply
+	return events, rejections, true
 }
 
 func (inbox *inbox) busy() bool {
 	inbox.mutex.Lock()
 	defer inbox.mutex.Unlock()
-	return inbox.handling || len(inbox.events) > 0
+	return inbox.handling || len(inbox.pages) > 0
 }
 
 func (session *session) receive(id uint64) error {
@@ -116,10 +120,13 @@ func (session *session) receive(id uint64) error {
 	}
 	session.workers.Go(func() {
 		for session.ctx.Err() == nil {
-			if reply := session.inbox.take(); reply != nil {
-				reply.Id = id
+			if events, rejections, found := session.inbox.take(); found {
 				session.receiving.Store(false)
-				session.outbox.sendLarge(session.ctx, reply)
+				if frame, err := events.Reply(&pb.Reply{Id: id, Rejections: rejections}); err != nil {
+					session.end(err)
+				} else {
+					session.outbox.sendFrame(session.ctx, frame)
+				}
 				return
 			}
 			select {

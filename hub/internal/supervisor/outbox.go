@@ -14,7 +14,7 @@ const maxQueuedReplies = 4096
 // outbox is the one writer of a Run stream. Small replies gather in a frame
 // without blocking, since the store's goroutine adds them; large ones wait their turn.
 type outbox struct {
-	large         chan *pb.Reply
+	large         chan any // a frame, as a message or encoded
 	filled, taken chan struct{}
 	full          atomic.Bool
 
@@ -23,7 +23,7 @@ type outbox struct {
 }
 
 func newOutbox() *outbox {
-	return &outbox{large: make(chan *pb.Reply), filled: make(chan struct{}, 1), taken: make(chan struct{}, 1)}
+	return &outbox{large: make(chan any), filled: make(chan struct{}, 1), taken: make(chan struct{}, 1)}
 }
 
 // nudge signals a channel of capacity 1 without waiting.
@@ -46,11 +46,14 @@ func (outbox *outbox) add(edit func(*pb.HubFrame)) {
 }
 
 func (outbox *outbox) sendLarge(ctx context.Context, reply *pb.Reply) {
-	if reply.Id == 0 {
-		return
+	if reply.Id != 0 {
+		outbox.sendFrame(ctx, &pb.HubFrame{Replies: []*pb.Reply{reply}})
 	}
+}
+
+func (outbox *outbox) sendFrame(ctx context.Context, frame any) {
 	select {
-	case outbox.large <- reply:
+	case outbox.large <- frame:
 	case <-ctx.Done():
 	}
 }
@@ -66,12 +69,11 @@ func (outbox *outbox) awaitRoom(ctx context.Context) {
 
 func (outbox *outbox) run(ctx context.Context, stream pb.Plugin_RunClient) {
 	for {
-		var frame *pb.HubFrame
+		var frame any
 		select {
 		case <-ctx.Done():
 			return
-		case reply := <-outbox.large:
-			frame = &pb.HubFrame{Replies: []*pb.Reply{reply}}
+		case frame = <-outbox.large:
 		case <-outbox.filled:
 			outbox.mutex.Lock()
 			frame, outbox.frame = outbox.frame, nil
@@ -79,7 +81,7 @@ func (outbox *outbox) run(ctx context.Context, stream pb.Plugin_RunClient) {
 			outbox.mutex.Unlock()
 			nudge(outbox.taken)
 		}
-		if stream.Send(frame) != nil {
+		if stream.SendMsg(frame) != nil {
 			return
 		}
 	}

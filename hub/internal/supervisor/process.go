@@ -16,7 +16,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/fbihub/fbihub/internal/handshake"
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -48,8 +48,8 @@ func startProcess(ctx context.Context, spec Spec, output *output) (*process, err
 	defer cancel()
 	process := &process{runner: newRunner(ctx, spec, output)}
 	process.client = goplugin.NewClient(&goplugin.ClientConfig{
-		HandshakeConfig:  handshake.Config,
-		Plugins:          goplugin.PluginSet{handshake.Name: dialer{}},
+		HandshakeConfig:  wire.Handshake,
+		Plugins:          goplugin.PluginSet{wire.PluginName: dialer{}},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
 		SkipHostEnv:      true,
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: SocketParent()},
@@ -80,7 +80,7 @@ func (process *process) connect(ctx context.Context, spec Spec) error {
 	if err != nil {
 		return err
 	}
-	dispensed, err := protocol.Dispense(handshake.Name)
+	dispensed, err := protocol.Dispense(wire.PluginName)
 	if err != nil {
 		return err
 	}

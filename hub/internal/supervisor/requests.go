@@ -6,11 +6,16 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
 // handle starts one request. Unless it returns an error, it sees to the reply.
-func (session *session) handle(request *pb.Request) error {
+func (session *session) handle(received *wire.Request) error {
+	request := received.Other
+	if request == nil {
+		return session.publishPlain(received.Target, received.Data)
+	}
 	id := request.Id
 	if publish := request.GetPublish(); publish != nil {
 		return session.publish(id, publish)
@@ -72,6 +77,14 @@ func (session *session) perform(request *pb.Request) error {
 		return router.Errorf(router.BadRequest, "this hub does not know the request")
 	}
 	return nil
+}
+
+func (session *session) publishPlain(target string, data []byte) error {
+	data, outline, err := rawjson.Scan(data)
+	if err != nil {
+		return router.Errorf(router.BadRequest, "%v", err)
+	}
+	return session.routed.Publish(&router.Publication{Target: target, Data: data, Outline: outline})
 }
 
 func (session *session) publish(id uint64, publish *pb.Publish) error {

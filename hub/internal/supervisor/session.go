@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -62,7 +63,7 @@ func openSession(plugin *plugin, process *process) (*session, error) {
 	}
 	session.ctx, session.end = context.WithCancelCause(context.Background())
 	var err error
-	if session.stream, err = process.service.Run(session.ctx, session.sizeLimit()); err == nil {
+	if session.stream, err = process.service.Run(session.ctx, session.sizeLimit(), grpc.ForceCodecV2(wire.Codec{})); err == nil {
 		session.routed, err = hub.ConnectPlugin(session, plugin.spec.Name, plugin.spec.rights(process.manifest))
 	}
 	if err != nil {
@@ -81,23 +82,26 @@ func (session *session) sizeLimit() grpc.CallOption {
 }
 
 func (session *session) read() error {
+	var frame wire.PluginFrame
 	for {
-		frame, err := session.stream.Recv()
+		err := session.stream.RecvMsg(&frame)
 		if errors.Is(err, io.EOF) {
 			return errRunEnded
 		}
 		if err != nil {
 			return err
 		}
-		for _, request := range frame.Requests {
+		for index := range frame.Requests {
+			request := &frame.Requests[index]
 			if err := session.handle(request); err != nil {
-				session.finish(request.Id, err)
+				session.finish(request.Other.GetId(), err)
 			} else if observer := session.process.observer; observer != nil {
-				observer.Requested(request)
+				observer.Requested(request.Message())
 			}
 			session.outbox.awaitRoom(session.ctx)
 		}
 		session.routed.Flush()
+		frame.Release()
 	}
 }
 
