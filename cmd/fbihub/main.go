@@ -2,9 +2,9 @@
 package main
 
 import (
-	"github.com/fbihub/fbihub/components/forward"
 	"github.com/fbihub/fbihub/components/discord"
 	"github.com/fbihub/fbihub/components/feeds"
+	"github.com/fbihub/fbihub/components/forward"
 	"github.com/fbihub/fbihub/components/gitpoll"
 	"github.com/fbihub/fbihub/components/irc"
 	"github.com/fbihub/fbihub/components/irker"

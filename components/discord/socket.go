@@ -49,7 +49,7 @@ func (gateway *gateway) listen(ctx context.Context, address string) error {
 	if strings.HasPrefix(gateway.settings.API, "https:") && !strings.HasPrefix(address, "wss:") {
 		return errors.New("its address is not encrypted")
 	}
-	socket, _, err := websocket.Dial(ctx, strings.TrimRight(address, "/")+"/?v=10&encoding=json", &websocket.DialOptions{ //nolint:bodyclose // the library closes it
+	socket, _, err := websocket.Dial(ctx, strings.TrimRight(address, "/")+"/?v=10&encoding=json", &websocket.DialOptions{
 		HTTPClient: gateway.http, HTTPHeader: http.Header{"User-Agent": {gateway.userAgent}},
 	})
 	if err != nil {

@@ -100,7 +100,7 @@ func TestWebSocket(t *testing.T) {
 	open := func(address, origin string, protocols ...string) (*websocket.Conn, error) {
 		// Given only the config, net/http would leave out its ALPN names.
 		dialer := tls.Dialer{Config: hub.trust(protocols...)}
-		socket, _, err := websocket.Dial(ctx, "wss://"+address+"/", &websocket.DialOptions{ //nolint:bodyclose // The library owns the body.
+		socket, _, err := websocket.Dial(ctx, "wss://"+address+"/", &websocket.DialOptions{
 			HTTPClient: &http.Client{Transport: &http.Transport{DialTLSContext: dialer.DialContext}}, HTTPHeader: http.Header{"Origin": {origin}},
 		})
 		return socket, err

@@ -3,6 +3,8 @@ package rawjson
 const blockSize = 64
 
 // What a character can be in an escape.
+//
+//nolint:unused // skipContainer reads them.
 const (
 	escapable = 1 << iota
 	hexadecimal

@@ -38,7 +38,7 @@ func DialTLS(ctx context.Context, address string, config *tls.Config) (Connectio
 func DialWebSocket(ctx context.Context, address string) (Connection, error) {
 	ctx, cancel := context.WithTimeout(ctx, handshakeTimeout)
 	defer cancel()
-	connection, _, err := websocket.Dial(ctx, "ws://"+address+"/", &websocket.DialOptions{HTTPClient: exactClient}) //nolint:bodyclose // The library owns the body.
+	connection, _, err := websocket.Dial(ctx, "ws://"+address+"/", &websocket.DialOptions{HTTPClient: exactClient})
 	if err != nil {
 		return nil, err
 	}
