@@ -46,7 +46,7 @@ type route struct {
 	delivered   string // the target without its hub
 	origin      string
 	limit       int
-	paced       bool
+	throttled   bool
 
 	channel   *channel // nil if nobody listens
 	kept      bool
@@ -97,8 +97,8 @@ func (session *Session) permit(publication *Publication) error {
 	if size := len(publication.Data) + len(publication.Extra); size > route.limit {
 		return Errorf(TooLarge, "the payload has %d bytes, and the limit is %d", size, route.limit)
 	}
-	if route.paced {
-		if err := session.pace(true); err != nil {
+	if route.throttled {
+		if err := session.throttle(true); err != nil {
 			return err
 		}
 	}
@@ -127,7 +127,7 @@ func (session *Session) resolve(target string) (err error) {
 	if !identity.rights.MayPublish(key) {
 		return identity.forbidden("publish to", target)
 	}
-	route := route{target: target, key: key, delivered: name, origin: identity.name, limit: session.PacketLimit(), paced: identity.role == guest}
+	route := route{target: target, key: key, delivered: name, origin: identity.name, limit: session.PacketLimit(), throttled: identity.role == guest}
 	if IsChannel(target) {
 		route.channel = router.lookup(key)
 		route.kept = route.channel != nil && route.channel.kept.Load()

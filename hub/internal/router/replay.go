@@ -71,8 +71,8 @@ func (session *Session) reportGap(channel string, gap *Error) {
 	session.peer.Notify(Notice{Kind: Refused, Origin: session.router.origin, Channel: channel, Error: gap})
 }
 
-// catchUp delivers pages of history until the subscription can go live.
-func (session *Session) catchUp(replay replay, pace func() error) error {
+// replay delivers pages of history until the subscription can go live.
+func (session *Session) replay(replay replay, pace func() error) error {
 	for done := false; !done; {
 		if pace != nil {
 			if err := pace(); err != nil {

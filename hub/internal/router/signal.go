@@ -25,7 +25,7 @@ func (session *Session) Signal(channel string, need Need, native []byte) error {
 		return identity.forbidden("publish to", channel)
 	}
 	if identity.role == guest {
-		if err := session.pace(true); err != nil {
+		if err := session.throttle(true); err != nil {
 			return err
 		}
 	}

@@ -88,7 +88,7 @@ func (session *Session) Subscribe(wishes []Wish, confirm func(Outcome), pace fun
 
 	session.announce(Joined, outcome.Added)
 	for _, replay := range replays {
-		if err := session.catchUp(replay, pace); err != nil {
+		if err := session.replay(replay, pace); err != nil {
 			return err
 		}
 	}
@@ -130,7 +130,7 @@ func (session *Session) admit(name, key string) error {
 // checkRoom needs the gate.
 func (session *Session) checkRoom(name string) error {
 	if session.IsGuest() {
-		if err := session.pace(false); err != nil {
+		if err := session.throttle(false); err != nil {
 			return err
 		}
 	}

@@ -45,8 +45,8 @@ func (bucket *bucket) take(perSecond int) bool {
 	return perSecond == 0 || bucket.at(float64(perSecond), perSecond*burstSeconds).Allow()
 }
 
-// pace counts a guest's request, and refuses one that comes too soon.
-func (session *Session) pace(publishes bool) error {
+// throttle counts a guest's request, and refuses one that comes too soon.
+func (session *Session) throttle(publishes bool) error {
 	limit := session.router.policy.Load().Limits.GuestRate
 	switch {
 	case !session.requests.take(limit):
