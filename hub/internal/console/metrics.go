@@ -7,7 +7,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
-	"github.com/fbihub/fbihub/hub/internal/backlog"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
@@ -60,7 +59,7 @@ func (console *Console) collect(metrics chan<- prometheus.Metric) {
 	emit("ready", "Whether /readyz says so.", gauge, number[status.Ready])
 	emit("events_published_total", "Events that were routed.", counter, float64(published))
 	emit("events_delivered_total", "Events that were queued for a subscriber.", counter, float64(delivered))
-	emit("backlog_bytes", "What waits for subscribers.", gauge, float64(backlog.Bytes()))
+	emit("backlog_bytes", "What waits for subscribers.", gauge, float64(router.Backlog()))
 	for protocol, count := range status.Connections {
 		emit("connections", "Open sessions.", gauge, float64(count), "protocol", protocol)
 	}

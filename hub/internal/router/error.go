@@ -41,11 +41,6 @@ func Fatalf(code, format string, arguments ...any) *Error {
 	return &Error{Code: code, Message: fmt.Sprintf(format, arguments...), Fatal: true}
 }
 
-// TooSlow is why a subscriber whose queue has passed its limit is dropped.
-func TooSlow(limit int) *Error {
-	return Fatalf(SlowConsumer, "more than %d bytes were waiting to be read", limit)
-}
-
 // AsError turns any error into a refusal. Others come from the store, whose
 // details belong in the log and not on the wire.
 func AsError(err error) *Error {

@@ -7,7 +7,6 @@ import (
 
 	"golang.org/x/time/rate"
 
-	"github.com/fbihub/fbihub/hub/internal/backlog"
 	"github.com/fbihub/fbihub/internal/names"
 )
 
@@ -69,14 +68,4 @@ func (router *Router) attempt(user string) (failed func(), _ error) {
 		return nil, Fatalf(TooMany, "too many failed logins under this name; try again in a minute")
 	}
 	return func() { limiter.Reserve() }, nil
-}
-
-// QueueLimit is how much may wait for one subscriber now. It is never more than
-// the hub has left, so the fullest queues are dropped first and the total stays under its cap.
-func (router *Router) QueueLimit() int {
-	limits := &router.policy.Load().Limits
-	if limits.Backlog == 0 {
-		return limits.Queue
-	}
-	return max(min(limits.Queue, limits.Backlog-backlog.Bytes()), 0)
 }

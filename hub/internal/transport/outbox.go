@@ -5,7 +5,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/fbihub/fbihub/hub/internal/backlog"
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
@@ -26,7 +25,7 @@ func (chunk chunk) release() {
 		chunks.Put(chunk.pooled)
 	}
 	if !chunk.shared {
-		backlog.Add(-cap(chunk.bytes))
+		router.AddBacklog(-cap(chunk.bytes))
 	}
 }
 
@@ -42,39 +41,33 @@ type sink interface {
 // up it holds neither a buffer nor a goroutine. Any goroutine may use it.
 type Outbox struct {
 	sink sink
+	subscriber
 
-	mutex    sync.Mutex
-	queue    []chunk
-	bytes    int // queued or being written
-	writing  bool
-	ended    bool
-	progress chan struct{} // closed after the next write, if anyone waits
-	wroteAt  time.Time
+	mutex   sync.Mutex
+	queue   []chunk
+	level   Level // of what is queued or being written
+	writing bool
+	ended   bool
 }
 
-// Send queues whole lines, unless that would take the queue over limit. It
+// Offer queues whole lines, or refuses them if that would take the queue over limit. It
 // keeps no hold on them unless they are router.SharedSize or longer. congested
 // is as for router.Peer.
-func (outbox *Outbox) Send(lines []byte, limit int) (congested <-chan struct{}, fits bool) {
-	return outbox.Gather(lines, limit, false)
+func (outbox *Outbox) Offer(lines []byte, limit int) (congested <-chan struct{}, refusal *router.Error) {
+	return outbox.offer(lines, limit, false)
 }
 
-// Gather is Send. If more is set it leaves the writing to another goroutine,
-// so that the lines which follow at once share a system call with these.
-func (outbox *Outbox) Gather(lines []byte, limit int, more bool) (congested <-chan struct{}, fits bool) {
+func (outbox *Outbox) offer(lines []byte, limit int, more bool) (congested <-chan struct{}, refusal *router.Error) {
 	outbox.mutex.Lock()
 	defer outbox.mutex.Unlock()
 	if outbox.ended {
-		return nil, true
+		return nil, nil
 	}
-	if outbox.bytes > 0 && outbox.bytes+len(lines) > limit {
-		return nil, false
+	if refusal := outbox.level.Admit(len(lines), limit); refusal != nil {
+		return nil, refusal
 	}
 	outbox.send(lines, more)
-	if router.Congested(outbox.bytes, limit, outbox.wroteAt) {
-		return outbox.nextProgress(), true
-	}
-	return nil, true
+	return outbox.level.Congested(limit), nil
 }
 
 func (outbox *Outbox) send(lines []byte, more bool) {
@@ -85,7 +78,7 @@ func (outbox *Outbox) send(lines []byte, more bool) {
 	if len(lines) == 0 {
 		return
 	}
-	outbox.bytes += len(lines)
+	outbox.level.Bytes += len(lines)
 	if last := len(outbox.queue) - 1; last >= 0 && outbox.queue[last].pooled != nil && len(outbox.queue[last].bytes)+len(lines) <= chunkBytes {
 		outbox.queue[last].bytes = append(outbox.queue[last].bytes, lines...)
 		return
@@ -99,13 +92,13 @@ func (outbox *Outbox) send(lines []byte, more bool) {
 		next.bytes = append([]byte(nil), lines...)
 	}
 	if next.shared = shared && next.pooled == nil; !next.shared {
-		backlog.Add(cap(next.bytes))
+		router.AddBacklog(cap(next.bytes))
 	}
 	if outbox.writing {
 		outbox.queue = append(outbox.queue, next)
 		return
 	}
-	outbox.writing, outbox.wroteAt = true, time.Now()
+	outbox.writing, outbox.level.movedAt = true, time.Now()
 	go outbox.drain(next)
 }
 
@@ -115,8 +108,7 @@ func (outbox *Outbox) drain(next chunk) {
 		err := outbox.sink.write(next.bytes)
 		next.release()
 		outbox.mutex.Lock()
-		outbox.bytes -= len(next.bytes)
-		outbox.wroteAt = time.Now()
+		outbox.level.Bytes -= len(next.bytes)
 		if err != nil {
 			outbox.discard()
 			outbox.end()
@@ -127,7 +119,7 @@ func (outbox *Outbox) drain(next chunk) {
 		} else {
 			outbox.queue, outbox.writing = nil, false
 		}
-		outbox.signal()
+		outbox.level.Moved()
 		outbox.mutex.Unlock()
 	}
 }
@@ -178,35 +170,21 @@ func (outbox *Outbox) end() {
 	if !outbox.ended {
 		outbox.ended = true
 		outbox.sink.Interrupt()
-		outbox.signal()
+		outbox.level.signal()
 	}
 }
 
 func (outbox *Outbox) discard() {
 	for _, queued := range outbox.queue {
-		outbox.bytes -= len(queued.bytes)
+		outbox.level.Bytes -= len(queued.bytes)
 		queued.release()
 	}
 	outbox.queue = nil
 }
 
-func (outbox *Outbox) nextProgress() chan struct{} {
-	if outbox.progress == nil {
-		outbox.progress = make(chan struct{})
-	}
-	return outbox.progress
-}
-
 func (outbox *Outbox) await() {
-	progress := outbox.nextProgress()
+	progress := outbox.level.nextProgress()
 	outbox.mutex.Unlock()
 	<-progress
 	outbox.mutex.Lock()
-}
-
-func (outbox *Outbox) signal() {
-	if outbox.progress != nil {
-		close(outbox.progress)
-		outbox.progress = nil
-	}
 }

@@ -2,11 +2,11 @@ package bayeux
 
 import (
 	"bytes"
-	"log/slog"
 	"slices"
 	"strings"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/transport"
 	"github.com/fbihub/fbihub/internal/names"
 )
 
@@ -134,7 +134,7 @@ func (client *client) drop(reason *router.Error) {
 	if client.reason != nil {
 		return
 	}
-	slog.Warn("dropped a connection", "protocol", protocol, "reason", reason.Message)
+	transport.LogDrop(protocol, reason)
 	if client.socket != nil {
 		client.socket.End(client.listener.farewell(reason), true)
 	}
@@ -148,10 +148,9 @@ func (client *client) send(messages ...[]byte) <-chan struct{} {
 	if client.streams() {
 		return client.stream(envelopeOf(messages...))
 	}
-	limit := client.listener.router.QueueLimit()
-	congested, fits := client.queue.add(messages, limit)
-	if !fits {
-		client.drop(router.TooSlow(limit))
+	congested, refusal := client.queue.add(messages, client.listener.router.QueueLimit())
+	if refusal != nil {
+		client.drop(refusal)
 	} else if client.poll != nil {
 		nudge(client.poll.wake)
 	}
@@ -162,10 +161,9 @@ func (client *client) stream(frame []byte) <-chan struct{} {
 	if client.reason != nil {
 		return nil
 	}
-	limit := client.listener.router.QueueLimit()
-	congested, fits := client.socket.Send(frame, limit)
-	if !fits {
-		client.drop(router.TooSlow(limit))
+	congested, refusal := client.socket.Offer(frame, client.listener.router.QueueLimit())
+	if refusal != nil {
+		client.drop(refusal)
 	}
 	return congested
 }

@@ -4,21 +4,18 @@ import (
 	"bytes"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/fbihub/fbihub/hub/internal/backlog"
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/transport"
 )
 
 // queue holds a client's messages between polls, and those whose arrival the next poll is to confirm.
 type queue struct {
 	waiting, sent [][]byte
-	bytes         int // of both
+	level         transport.Level // of both
 	sentBytes     int
 	batch         int64  // the ack extension's number of the last answer
 	cursor        string // the event id that the last reconnect gave
-	movedAt       time.Time
-	progress      chan struct{}
 }
 
 func sizeOf(messages [][]byte) (size int) {
@@ -28,40 +25,34 @@ func sizeOf(messages [][]byte) (size int) {
 	return size
 }
 
-// add is as transport.Outbox.Send.
-func (queue *queue) add(messages [][]byte, limit int) (congested <-chan struct{}, fits bool) {
+// add is as transport.Outbox.Offer.
+func (queue *queue) add(messages [][]byte, limit int) (congested <-chan struct{}, refusal *router.Error) {
 	size := sizeOf(messages)
-	if queue.bytes > 0 && queue.bytes+size > limit {
-		return nil, false
+	if refusal := queue.level.Admit(size, limit); refusal != nil {
+		return nil, refusal
 	}
-	queue.waiting, queue.bytes = append(queue.waiting, messages...), queue.bytes+size
-	backlog.Add(size)
-	if !router.Congested(queue.bytes, limit, queue.movedAt) {
-		return nil, true
-	}
-	if queue.progress == nil {
-		queue.progress = make(chan struct{})
-	}
-	return queue.progress, true
+	queue.waiting = append(queue.waiting, messages...)
+	queue.resize(queue.level.Bytes + size)
+	return queue.level.Congested(limit), nil
 }
 
 func (queue *queue) take(untilConfirmed bool) [][]byte {
 	taken := queue.waiting
 	queue.waiting = nil
 	if untilConfirmed {
-		queue.sent, queue.sentBytes = append(queue.sent, taken...), queue.bytes
+		queue.sent, queue.sentBytes = append(queue.sent, taken...), queue.level.Bytes
 	} else {
 		queue.resize(queue.sentBytes)
 	}
-	queue.moved()
+	queue.level.Moved()
 	return taken
 }
 
 // confirm forgets what was sent, but for the lost part, which goes first in line again.
 func (queue *queue) confirm(lost [][]byte) {
-	queue.resize(queue.bytes + sizeOf(lost) - queue.sentBytes)
+	queue.resize(queue.level.Bytes + sizeOf(lost) - queue.sentBytes)
 	queue.waiting, queue.sent, queue.sentBytes = slices.Concat(lost, queue.waiting), nil, 0
-	queue.moved()
+	queue.level.Moved()
 }
 
 // afterBatch returns what a client has missed whose last answer had that number.
@@ -90,14 +81,6 @@ func (queue *queue) afterEvent(id string) [][]byte {
 }
 
 func (queue *queue) resize(bytes int) {
-	backlog.Add(bytes - queue.bytes)
-	queue.bytes = bytes
-}
-
-func (queue *queue) moved() {
-	queue.movedAt = time.Now()
-	if queue.progress != nil {
-		close(queue.progress)
-		queue.progress = nil
-	}
+	router.AddBacklog(bytes - queue.level.Bytes)
+	queue.level.Bytes = bytes
 }

@@ -27,6 +27,7 @@ func (listener *Listener) serveSocket(link transport.Connection) {
 	defer link.Close()
 	ctx, cancel := context.WithCancel(context.Background())
 	socket := &socket{listener: listener, outbox: link.Outbox(), ctx: ctx}
+	socket.outbox.Open(listener.router, protocol, listener.farewell)
 	err := link.Receive(socket)
 	socket.carry(nil)
 	cancel()
@@ -98,11 +99,7 @@ func (socket *socket) hold(poll *poll) {
 }
 
 func (socket *socket) send(messages ...[]byte) {
-	if len(messages) == 0 {
-		return
-	}
-	limit := socket.listener.router.QueueLimit()
-	if _, fits := socket.outbox.Send(envelopeOf(messages...), limit); !fits {
-		socket.outbox.End(socket.listener.farewell(router.TooSlow(limit)), true)
+	if len(messages) > 0 {
+		socket.outbox.Send(envelopeOf(messages...))
 	}
 }

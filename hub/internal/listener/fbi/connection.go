@@ -4,7 +4,6 @@ package fbi
 import (
 	"context"
 	"errors"
-	"log/slog"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/transport"
@@ -27,6 +26,7 @@ type connection struct {
 // Serve talks to one client until it leaves or ctx ends.
 func Serve(ctx context.Context, hub *router.Router, connect Connect, link transport.Connection) {
 	connection := &connection{router: hub, outbox: link.Outbox()}
+	connection.outbox.Open(hub, "fbi", connection.farewell)
 	stop := transport.OnShutdown(ctx, link)
 	defer stop()
 	defer link.Close()
@@ -40,7 +40,7 @@ func Serve(ctx context.Context, hub *router.Router, connect Connect, link transp
 		session.Close()
 	}
 	if reason, ok := errors.AsType[*router.Error](err); ok {
-		connection.outbox.End(errorLine(hub.Origin(), reason, nil).end(), false)
+		connection.outbox.End(connection.farewell(reason), false)
 	} else if errors.Is(err, errDisconnect) {
 		connection.outbox.End(newLine("disconnect", session.Name()).end(), false)
 	} else if ctx.Err() != nil {
@@ -98,7 +98,7 @@ func (connection *connection) take(line []byte) error {
 }
 
 func (connection *connection) Deliver(batch *router.Batch) <-chan struct{} {
-	return connection.write(batch.Encode(format), batch.More)
+	return connection.outbox.Gather(batch.Encode(format), batch.More)
 }
 
 func (connection *connection) Notify(notice router.Notice) {
@@ -126,19 +126,10 @@ func (connection *connection) Settled(publication *router.Publication, receipt r
 	connection.send(newLine("ack", "").withRaw("ack", []byte(ack)).withSeq(receipt.Seq))
 }
 
-func (connection *connection) Drop(reason *router.Error) {
-	if connection.outbox.End(errorLine(connection.router.Origin(), reason, nil).end(), true) {
-		slog.Warn("dropped a connection", "protocol", "fbi", "reason", reason.Message)
-	}
+func (connection *connection) Drop(reason *router.Error) { connection.outbox.Drop(reason) }
+
+func (connection *connection) farewell(reason *router.Error) []byte {
+	return errorLine(connection.router.Origin(), reason, nil).end()
 }
 
-func (connection *connection) send(line line) { connection.write(line.end(), false) }
-
-func (connection *connection) write(lines []byte, more bool) <-chan struct{} {
-	limit := connection.router.QueueLimit()
-	congested, fits := connection.outbox.Gather(lines, limit, more)
-	if !fits {
-		connection.Drop(router.TooSlow(limit))
-	}
-	return congested
-}
+func (connection *connection) send(line line) { connection.outbox.Send(line.end()) }

@@ -3,7 +3,6 @@ package forst
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"sync"
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
@@ -47,6 +46,7 @@ var roamPhase = map[string]action{
 }
 
 func (connection *connection) serve(ctx context.Context, model *chat.Chat, link transport.Connection) {
+	connection.outbox.Open(connection.router, "forst", goodbyeFor)
 	stop := transport.OnShutdown(ctx, link)
 	defer stop()
 	defer link.Close()
@@ -120,7 +120,7 @@ func (connection *connection) Event(event *chat.Event) {
 		return
 	}
 	room, _ := spelling.(string)
-	connection.write(event.Encode(eventFormat{room}, func() []byte {
+	connection.outbox.Send(event.Encode(eventFormat{room}, func() []byte {
 		data := eventOf(*event)
 		data.Type, data.Room = "", room
 		return packet{Type: "event", Name: string(event.Kind), Data: data}.line()
@@ -131,19 +131,8 @@ func (connection *connection) Goodbye(reason string) {
 	connection.outbox.End(goodbye(object{"reason": reason}), false)
 }
 
-func (connection *connection) Drop(reason *router.Error) {
-	if connection.outbox.End(goodbyeFor(reason), true) {
-		slog.Warn("dropped a connection", "protocol", "forst", "reason", reason.Message)
-	}
-}
+func (connection *connection) Drop(reason *router.Error) { connection.outbox.Drop(reason) }
 
 func (connection *connection) reply(command *command, data object) {
-	connection.write(packet{Type: "reply", Name: command.name, ID: command.id, Data: data}.line())
-}
-
-func (connection *connection) write(line []byte) {
-	limit := connection.router.QueueLimit()
-	if _, fits := connection.outbox.Send(line, limit); !fits {
-		connection.Drop(router.TooSlow(limit))
-	}
+	connection.outbox.Send(packet{Type: "reply", Name: command.name, ID: command.id, Data: data}.line())
 }

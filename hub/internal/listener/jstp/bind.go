@@ -119,7 +119,7 @@ func (connection *connection) revoke(channel string, reason *router.Error) {
 	connection.revoked = append(connection.revoked, lost...)
 	connection.mutex.Unlock()
 	for _, binding := range lost {
-		connection.write(binding.request.exception(reason))
+		connection.outbox.Send(binding.request.exception(reason))
 	}
 }
 

@@ -53,6 +53,7 @@ func (listener Listener) Serve(ctx context.Context, link transport.Connection, l
 		Listener: listener, ctx: ctx, id: rand.Text(), local: local, outbox: link.Outbox(),
 		awaited: map[string]time.Time{}, gateways: map[host]*gateway{},
 	}
+	connection.outbox.Open(listener.Router, protocol, func(reason *router.Error) []byte { return unasked().exception(reason) })
 	stop := transport.OnShutdown(ctx, link)
 	defer stop()
 	defer link.Close()
@@ -102,7 +103,7 @@ func (connection *connection) Packet(packet []byte) error {
 	}
 	if err != nil && !isException {
 		connection.session.Settle()
-		connection.write(request.exception(err))
+		connection.outbox.Send(request.exception(err))
 	}
 	return nil
 }

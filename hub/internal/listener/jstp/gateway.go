@@ -64,7 +64,7 @@ func (gateway *gateway) send(request *dispatch, hosts []host) error {
 		}
 		line = withHeader(line, "host", []byte("["+strings.Join(route, ",")+"]"))
 	}
-	if _, fits := gateway.link.Outbox().Send(end(line), gateway.client.Router.QueueLimit()); !fits {
+	if _, refusal := gateway.link.Outbox().Offer(end(line), gateway.client.Router.QueueLimit()); refusal != nil {
 		return fail(notGateway, "%s does not keep up", gateway.address)
 	}
 	return nil
@@ -75,7 +75,7 @@ func (gateway *gateway) carryBack() {
 	defer transport.OnShutdown(gateway.client.ctx, gateway.link)()
 	_ = gateway.link.Receive(gateway)
 	if !gateway.ended.Swap(true) {
-		gateway.client.write(unasked().exception(fail(notGateway, "the connection to %s has ended, and its bindings with it", gateway.address)))
+		gateway.client.outbox.Send(unasked().exception(fail(notGateway, "the connection to %s has ended, and its bindings with it", gateway.address)))
 	}
 	gateway.link.Close()
 }
@@ -105,6 +105,6 @@ func (gateway *gateway) Packet(packet []byte) error {
 		client.noteAsker(dispatch.transaction, asker{gateway: gateway}, time.Now())
 		client.mutex.Unlock()
 	}
-	client.write(slices.Concat(packet, []byte("\n")))
+	client.outbox.Send(slices.Concat(packet, []byte("\n")))
 	return nil
 }

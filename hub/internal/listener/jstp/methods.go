@@ -84,7 +84,7 @@ func (connection *connection) sendList(request *dispatch) (err error) {
 	} else if list, err = connection.session.Components(); err != nil {
 		return err
 	}
-	connection.write(request.reply(encode(list)))
+	connection.outbox.Send(request.reply(encode(list)))
 	return nil
 }
 
@@ -117,6 +117,6 @@ func (connection *connection) sendHistory(request *dispatch, channel string) err
 		}
 		after = max(after+1, page.After+uint64(len(page.Events)))
 	}
-	connection.write(request.reply(slices.Concat([]byte("["), bytes.Join(events, []byte(",")), []byte("]"))))
+	connection.outbox.Send(request.reply(slices.Concat([]byte("["), bytes.Join(events, []byte(",")), []byte("]"))))
 	return nil
 }

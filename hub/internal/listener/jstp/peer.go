@@ -2,7 +2,6 @@ package jstp
 
 import (
 	"bytes"
-	"log/slog"
 	"slices"
 	"time"
 
@@ -34,12 +33,12 @@ func (connection *connection) Deliver(batch *router.Batch) (congested <-chan str
 		}
 		position += len(line)
 	}
-	return connection.write(lines[start:])
+	return connection.outbox.Send(lines[start:])
 }
 
 func (connection *connection) writePart(lines []byte) {
 	if len(lines) > 0 {
-		connection.write(lines)
+		connection.outbox.Send(lines)
 	}
 }
 
@@ -85,7 +84,7 @@ func (connection *connection) Notify(notice router.Notice) {
 	switch {
 	case notice.Kind != router.Refused || notice.IsGap():
 	case notice.Event != nil:
-		connection.write(connection.receiptOf(notice.Event.Native).exception(notice.Error))
+		connection.outbox.Send(connection.receiptOf(notice.Event.Native).exception(notice.Error))
 	default:
 		connection.revoke(notice.Channel, notice.Error)
 	}
@@ -93,7 +92,7 @@ func (connection *connection) Notify(notice router.Notice) {
 
 func (connection *connection) Settled(publication *router.Publication, _ router.Receipt, err error) {
 	if err != nil {
-		connection.write(connection.receiptOf(publication.Native).exception(err))
+		connection.outbox.Send(connection.receiptOf(publication.Native).exception(err))
 	}
 }
 
@@ -108,17 +107,4 @@ func (connection *connection) receiptOf(native *router.Native) receipt {
 	return request.receipt
 }
 
-func (connection *connection) Drop(reason *router.Error) {
-	if connection.outbox.End(unasked().exception(reason), true) {
-		slog.Warn("dropped a connection", "protocol", protocol, "reason", reason.Message)
-	}
-}
-
-func (connection *connection) write(lines []byte) <-chan struct{} {
-	limit := connection.Router.QueueLimit()
-	congested, fits := connection.outbox.Send(lines, limit)
-	if !fits {
-		connection.Drop(router.TooSlow(limit))
-	}
-	return congested
-}
+func (connection *connection) Drop(reason *router.Error) { connection.outbox.Drop(reason) }

@@ -3,7 +3,6 @@ package tenthbit
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/chat"
@@ -36,6 +35,7 @@ type connection struct {
 
 func (listener *Listener) talk(ctx context.Context, link transport.Connection, fingerprint string) {
 	connection := &connection{ctx: ctx, listener: listener, outbox: link.Outbox(), fingerprint: fingerprint}
+	connection.outbox.Open(listener.router, "tenthbit", func(reason *router.Error) []byte { return listener.errorPacket(reason).line() })
 	stop := transport.OnShutdown(ctx, link)
 	defer stop()
 	defer link.Close()
@@ -119,19 +119,8 @@ func (connection *connection) Goodbye(reason string) {
 	connection.Drop(router.Fatalf(router.Unauthorized, "the session has ended: %s", reason))
 }
 
-func (connection *connection) Drop(reason *router.Error) {
-	if connection.outbox.End(connection.listener.errorPacket(reason).line(), true) {
-		slog.Warn("dropped a connection", "protocol", "tenthbit", "reason", reason.Message)
-	}
-}
+func (connection *connection) Drop(reason *router.Error) { connection.outbox.Drop(reason) }
 
-func (connection *connection) send(packet packet) { connection.write(packet.line()) }
-
-func (connection *connection) write(lines []byte) {
-	limit := connection.listener.router.QueueLimit()
-	if _, fits := connection.outbox.Send(lines, limit); !fits {
-		connection.Drop(router.TooSlow(limit))
-	}
-}
+func (connection *connection) send(packet packet) { connection.outbox.Send(packet.line()) }
 
 func hasCode(err error, code string) bool { return err != nil && router.AsError(err).Code == code }

@@ -13,7 +13,7 @@ type format struct{}
 
 func (connection *connection) Event(event *chat.Event) {
 	if event.Departure == 0 || connection.departures.isNew(event.Departure) {
-		connection.write(event.Encode(format{}, func() []byte { return connection.listener.encode(event) }))
+		connection.outbox.Send(event.Encode(format{}, func() []byte { return connection.listener.encode(event) }))
 	}
 }
 

@@ -56,7 +56,7 @@ func (listener *Listener) ask(ctx context.Context, peer config.Peer, ticket stri
 	defer link.Close()
 	defer context.AfterFunc(ctx, link.Abort)()
 	question := listener.newPacket("auth", listener.source(), "", extras{}.with("method", "ticket").with("ticket", ticket).with("server", peer.Server))
-	link.Outbox().Send(question.line(), maxAnswerBytes)
+	_, _ = link.Outbox().Offer(question.line(), maxAnswerBytes)
 	var answer answer
 	if err = link.Receive(&answer); errors.Is(err, errRedeemed) {
 		return answer.name, nil
