@@ -67,6 +67,8 @@ func TestASubscriberThatStopsReadingIsDropped(t *testing.T) {
 		stalled.Send(`{"action":"subscribe","channels":[%q]}`, channel)
 		stalled.Expect("subscribe")
 		sender, reader, padding := hub.Login(), hub.Login(channel), strings.Repeat("x", 32<<10)
+		// Others hear of a subscription after its echo, so an event could overtake the news.
+		stalled.Expect("subscribe")
 
 		// The reader hears of the drop as an unsubscribe. Socket buffers decide how long that takes.
 		for index, dropped := 0, false; !dropped; index++ {
@@ -82,7 +84,6 @@ func TestASubscriberThatStopsReadingIsDropped(t *testing.T) {
 				t.Fatalf("event %d is %s", index, event.Data)
 			}
 		}
-		stalled.Expect("subscribe")
 		packet := stalled.Next()
 		for index := 0; packet.Action == "publish" && number(t, packet.Data) == index; index++ {
 			packet = stalled.Next()

@@ -126,7 +126,7 @@ func (server *Server) serve() {
 			case tenthbitWebSocketPort:
 				transport.Accept(port, func(connection net.Conn) { chats.ServeWebSocket(server.connections, connection, server.origins()) })
 			default:
-				transport.Accept(port, func(connection net.Conn) { server.serveFBI(connection, server.router.Connect) })
+				server.acceptFBI(port)
 			}
 		})
 	}
@@ -139,8 +139,14 @@ func (server *Server) serveJSTP(connection net.Conn) {
 	}
 }
 
-func (server *Server) serveFBI(connection net.Conn, connect fbi.Connect) {
+func (server *Server) acceptFBI(port net.Listener) {
+	lot := transport.OpenLot()
+	defer lot.Close()
+	transport.Accept(port, func(connection net.Conn) { server.serveFBI(lot, connection, server.router.Connect) })
+}
+
+func (server *Server) serveFBI(lot *transport.Lot, connection net.Conn, connect fbi.Connect) {
 	if link, err := transport.NewStream(server.connections, connection); err == nil {
-		fbi.Serve(server.connections, server.router, connect, link)
+		fbi.ServeIn(server.connections, lot, server.router, connect, link)
 	}
 }

@@ -66,7 +66,7 @@ func (server *Server) controlRoutes() http.Handler {
 	routes.HandleFunc(control.FBIPath, server.upgrading(func(writer http.ResponseWriter, _ *http.Request) {
 		if connection, _, err := http.NewResponseController(writer).Hijack(); err == nil {
 			_, _ = io.WriteString(connection, control.Switched)
-			server.serveFBI(connection, server.router.ConnectOperator)
+			server.serveFBI(nil, connection, server.router.ConnectOperator)
 		}
 	}))
 	return routes

@@ -12,3 +12,5 @@ func (*directSocket) attach(net.Conn) {}
 func (*directSocket) write([]byte) int { return 0 }
 
 func (*directSocket) read([]byte) int { return 0 }
+
+func (*directSocket) readStart([]byte, bool) (int, error) { return 0, net.ErrClosed }

@@ -3,6 +3,8 @@
 package transport
 
 import (
+	"errors"
+	"io"
 	"net"
 	"syscall"
 )
@@ -14,6 +16,7 @@ type directSocket struct {
 	attempt func(descriptor uintptr) bool // made once, so that a write allocates nothing
 	lines   []byte
 	written int
+	start   startReader
 }
 
 func (direct *directSocket) attach(connection net.Conn) {
@@ -22,7 +25,7 @@ func (direct *directSocket) attach(connection net.Conn) {
 	}
 	direct.attempt = func(descriptor uintptr) bool {
 		// The blocking write that follows a short one finds any error again.
-		direct.written, _ = syscall.Write(int(descriptor), direct.lines)
+		direct.written, _ = writeSocket(descriptor, direct.lines)
 		return true
 	}
 }
@@ -46,4 +49,42 @@ func (direct *directSocket) read(buffer []byte) (count int) {
 		})
 	}
 	return max(count, 0)
+}
+
+// startReader reads the start of a packet for a tenant of a Lot.
+type startReader struct {
+	attempt func(descriptor uintptr) bool // made once, so that a read allocates nothing
+	buffer  []byte
+	waits   bool
+	count   int
+	err     error
+}
+
+func (reader *startReader) try(descriptor uintptr) bool {
+	reader.count, reader.err = readSocket(descriptor, reader.buffer)
+	for errors.Is(reader.err, syscall.EINTR) {
+		reader.count, reader.err = readSocket(descriptor, reader.buffer)
+	}
+	if errors.Is(reader.err, syscall.EAGAIN) {
+		reader.err = errIdle
+		return !reader.waits
+	}
+	if reader.err == nil && reader.count == 0 {
+		reader.err = io.EOF
+	}
+	return true
+}
+
+// readStart is the connection's Read, but returns errIdle if it is not to wait and nothing has arrived.
+func (direct *directSocket) readStart(buffer []byte, waits bool) (int, error) {
+	reader := &direct.start
+	if reader.attempt == nil {
+		reader.attempt = reader.try
+	}
+	reader.buffer, reader.waits = buffer, waits
+	err := direct.socket.Read(reader.attempt)
+	if reader.buffer = nil; err != nil {
+		return 0, err
+	}
+	return max(reader.count, 0), reader.err
 }

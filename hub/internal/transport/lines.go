@@ -19,24 +19,27 @@ const (
 	busyBytes = 192 << 10
 )
 
-var readBuffers = sync.Pool{New: func() any { return new([busyBytes]byte) }}
+var (
+	idleBuffers = sync.Pool{New: func() any { return new(readBuffer) }}
+	readBuffers = sync.Pool{New: func() any { return new([busyBytes]byte) }}
+)
 
 // A web page can make a browser send a request to any port, with lines of the page's choice in its body.
 var httpRequest = regexp.MustCompile(`^[A-Z]+ \S+ HTTP/`)
 
 // Receive cuts the input into lines where it lies, and copies only a line that spans two reads.
 func (stream *stream) Receive(handler Handler) error {
-	var buffer readBuffer
-	defer buffer.release()
-	for first := true; ; {
+	buffer := idleBuffers.Get().(*readBuffer)
+	defer buffer.recycle()
+	for {
 		scanned := len(buffer.bytes)
-		count, readErr := stream.read(&buffer)
+		count, readErr := stream.read(buffer)
 		buffer.bytes = buffer.bytes[:scanned+count]
 		if errors.Is(readErr, io.EOF) {
 			// A script may leave the line feed off its last packet.
 			buffer.bytes = append(buffer.bytes, '\n')
 		}
-		rest, err := stream.split(handler, buffer.bytes, scanned, &first)
+		rest, err := stream.split(handler, buffer.bytes, scanned)
 		handler.Idle()
 		if err != nil {
 			return err
@@ -56,7 +59,11 @@ func (stream *stream) read(buffer *readBuffer) (int, error) {
 		}
 		buffer.shrink(buffer.bytes)
 	}
+	tenant := stream.tenant.Load()
 	if len(buffer.bytes) == 0 {
+		if tenant != nil {
+			return tenant.read(buffer.room())
+		}
 		return stream.input.Read(buffer.room())
 	}
 	if buffer.begun.IsZero() {
@@ -64,7 +71,11 @@ func (stream *stream) read(buffer *readBuffer) (int, error) {
 	}
 	stream.setReadDeadline(buffer.begun.Add(patience()))
 	count, err := stream.input.Read(buffer.room())
-	if stream.setReadDeadline(time.Time{}); errors.Is(err, os.ErrDeadlineExceeded) && !stream.interrupted.Load() {
+	var betweenPackets time.Time
+	if tenant != nil {
+		betweenPackets = tenant.livelyUntil
+	}
+	if stream.setReadDeadline(betweenPackets); errors.Is(err, os.ErrDeadlineExceeded) && !stream.interrupted.Load() {
 		err = tooSlow()
 	}
 	return count, err
@@ -79,7 +90,7 @@ func (stream *stream) setReadDeadline(deadline time.Time) {
 
 // split hands over each whole line and returns what follows them. The first
 // scanned bytes are known to hold no line feed.
-func (stream *stream) split(handler Handler, input []byte, scanned int, first *bool) ([]byte, error) {
+func (stream *stream) split(handler Handler, input []byte, scanned int) ([]byte, error) {
 	for !stream.interrupted.Load() {
 		end := bytes.IndexByte(input[scanned:], '\n')
 		line := input
@@ -96,8 +107,8 @@ func (stream *stream) split(handler Handler, input []byte, scanned int, first *b
 		if len(bytes.TrimSpace(line)) == 0 {
 			continue
 		}
-		if *first {
-			if *first = false; httpRequest.Match(line) {
+		if !stream.hasSpoken {
+			if stream.hasSpoken = true; httpRequest.Match(line) {
 				return nil, router.Fatalf(router.BadRequest, "this port takes lines of JSON, not HTTP")
 			}
 			// Some tools put a byte-order mark before a file's first line.
@@ -149,6 +160,12 @@ func (buffer *readBuffer) keep(rest []byte) {
 func (buffer *readBuffer) shrink(rest []byte) {
 	buffer.bytes = append(buffer.small[:0], rest...)
 	buffer.release()
+}
+
+func (buffer *readBuffer) recycle() {
+	buffer.shrink(nil)
+	buffer.begun = time.Time{}
+	idleBuffers.Put(buffer)
 }
 
 func (buffer *readBuffer) release() {

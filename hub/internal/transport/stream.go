@@ -23,6 +23,8 @@ type stream struct {
 	outbox      Outbox
 	direct      directSocket
 	interrupted atomic.Bool
+	hasSpoken   bool                   // it has sent a line
+	tenant      atomic.Pointer[tenant] // nil unless it is in a Lot
 }
 
 // NewStream wraps a connection, completing its TLS handshake if it has one.
@@ -74,6 +76,14 @@ func (stream *stream) write(lines []byte) error {
 func (stream *stream) Interrupt() {
 	stream.interrupted.Store(true)
 	_ = stream.connection.SetReadDeadline(time.Unix(1, 0))
+	stream.wake()
+}
+
+// wake lets a parked stream find that it has ended.
+func (stream *stream) wake() {
+	if tenant := stream.tenant.Load(); tenant != nil {
+		tenant.lot.wake(tenant.ticket)
+	}
 }
 
 func (stream *stream) Close() {
@@ -90,4 +100,7 @@ func (stream *stream) hangUp() {
 	stream.Abort()
 }
 
-func (stream *stream) Abort() { _ = stream.connection.Close() }
+func (stream *stream) Abort() {
+	_ = stream.connection.Close()
+	stream.wake()
+}

@@ -23,7 +23,7 @@ const (
 	acceptBackoff = 100 * time.Millisecond
 )
 
-// Handler takes a connection's packets, on one goroutine.
+// Handler takes a connection's packets, on one goroutine at a time.
 type Handler interface {
 	// PacketLimit is asked anew for each packet, since a login raises it.
 	PacketLimit() int

@@ -25,26 +25,42 @@ type connection struct {
 
 // Serve talks to one client until it leaves or ctx ends.
 func Serve(ctx context.Context, hub *router.Router, connect Connect, link transport.Connection) {
+	ServeIn(ctx, nil, hub, connect, link)
+}
+
+// ServeIn is Serve, but returns early if the lot takes the client over.
+func ServeIn(ctx context.Context, lot *transport.Lot, hub *router.Router, connect Connect, link transport.Connection) {
 	connection := &connection{router: hub, outbox: link.Outbox()}
 	connection.outbox.Open(hub, "fbi", connection.farewell)
 	stop := transport.OnShutdown(ctx, link)
-	defer stop()
-	defer link.Close()
+	end := func(err error) {
+		connection.leave(ctx, err)
+		link.Close()
+		stop()
+	}
 
 	// The welcome goes first: once there is a session, others can send to it.
 	connection.send(newLine("welcome", hub.Origin()).with("name", "fbihub"))
 	session, err := connect(connection, "fbi")
-	if err == nil {
-		connection.session = session
-		err = link.Receive(connection)
-		session.Close()
+	if err != nil {
+		end(err)
+		return
+	}
+	connection.session = session
+	lot.Receive(link, connection, end)
+}
+
+// leave closes the session, and tells the client why.
+func (connection *connection) leave(ctx context.Context, err error) {
+	if connection.session != nil {
+		connection.session.Close()
 	}
 	if reason, ok := errors.AsType[*router.Error](err); ok {
 		connection.outbox.End(connection.farewell(reason), false)
 	} else if errors.Is(err, errDisconnect) {
-		connection.outbox.End(newLine("disconnect", session.Name()).end(), false)
+		connection.outbox.End(newLine("disconnect", connection.session.Name()).end(), false)
 	} else if ctx.Err() != nil {
-		connection.outbox.End(newLine("disconnect", hub.Origin()).end(), false)
+		connection.outbox.End(newLine("disconnect", connection.router.Origin()).end(), false)
 	}
 }
 
