@@ -32,7 +32,8 @@ func Serve(implementation Plugin) {
 		Plugins:         plugin.PluginSet{wire.PluginName: &registration{service: service}},
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.ForceServerCodecV2(wire.Codec{}))...)
+			options = append(options, wire.ServerOptions()...)
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
 		},
 	})
 	os.Exit(0)

@@ -51,6 +51,7 @@ func startProcess(ctx context.Context, spec Spec, output *output) (*process, err
 		HandshakeConfig:  wire.Handshake,
 		Plugins:          goplugin.PluginSet{wire.PluginName: dialer{}},
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
+		GRPCDialOptions:  wire.DialOptions(),
 		SkipHostEnv:      true,
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: SocketParent()},
 		// The runner keeps the time, and has the better words for running out of it.
