@@ -13,7 +13,7 @@ import (
 
 const (
 	outgoingRequests = 1024
-	frameBytes       = 60 << 10
+	frameBytes       = 120 << 10
 )
 
 // outbox is the one writer of the Run stream. Requests are encoded as they

@@ -11,7 +11,7 @@ import (
 )
 
 // slabBytes is the most that a plugin holds on to, beyond the payload, by keeping one event.
-const slabBytes = 4 << 10
+const slabBytes = 8 << 10
 
 // Event is that message of the contract.
 type Event struct {
@@ -88,8 +88,7 @@ type Events struct {
 func (events *Events) Each(handle func(Event)) error {
 	defer events.buffer.Free()
 	for len(events.rest) > 0 {
-		var encoded []byte
-		encoded, events.rest, _ = cutDelimited(events.rest, replyEvent)
+		encoded := events.next()
 		origin, rest, _ := cutDelimited(encoded, eventOrigin)
 		target, rest, _ := cutDelimited(rest, eventTarget)
 		data, rest, _ := cutDelimited(rest, eventData)
@@ -112,22 +111,23 @@ func (events *Events) Each(handle func(Event)) error {
 		if string(target) != events.target {
 			events.target = string(target)
 		}
-		handle(Event{Origin: events.origin, Target: events.target, Data: events.keep(data), Seq: seq, TimeMs: int64(milliseconds)})
+		if len(data) == 0 {
+			data = nil
+		}
+		handle(Event{Origin: events.origin, Target: events.target, Data: data, Seq: seq, TimeMs: int64(milliseconds)})
 	}
 	return nil
 }
 
-// keep copies a payload out of the frame, with no spare capacity by which an append could reach the next.
-func (events *Events) keep(data []byte) []byte {
-	switch {
-	case len(data) == 0:
-		return nil
-	case len(data) > slabBytes/4:
-		return bytes.Clone(data)
-	case len(data) > len(events.slab):
-		events.slab = make([]byte, min(slabBytes, len(data)+len(events.rest)))
+// next takes an event from the slab, a copy of the frame's next stretch. Unlike make, Clone does not clear it first.
+func (events *Events) next() []byte {
+	encoded, slab, found := cutDelimited(events.slab, replyEvent)
+	if !found {
+		_, after, _ := cutDelimited(events.rest, replyEvent)
+		size := len(events.rest) - len(after)
+		events.slab = bytes.Clone(events.rest[:max(size, min(slabBytes, len(events.rest)))])
+		encoded, slab, _ = cutDelimited(events.slab, replyEvent)
 	}
-	kept := events.slab[:len(data):len(data)]
-	events.slab = events.slab[copy(kept, data):]
-	return kept
+	events.rest, events.slab = events.rest[len(events.slab)-len(slab):], slab
+	return encoded
 }

@@ -49,7 +49,7 @@ func cutNumber(data []byte, tag byte) (value uint64, rest []byte, found bool) {
 	return value, data[1+size:], true
 }
 
-// cutDelimited is as cutNumber.
+// cutDelimited is as cutNumber. The value has no spare capacity, by which an append could reach what follows.
 func cutDelimited(data []byte, tag byte) (value, rest []byte, found bool) {
 	if len(data) < 2 || data[0] != tag {
 		return nil, data, false

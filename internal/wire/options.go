@@ -7,13 +7,15 @@ const (
 	socketBytes = 256 << 10
 	// windowBytes is fixed, since gRPC finds a window's size by pings, each of which wakes the other process.
 	windowBytes = 1 << 20
+	// requestWindowBytes is less, since a Pong waits behind the requests that are on their way.
+	requestWindowBytes = 256 << 10
 )
 
 // DialOptions are for the hub's end.
 func DialOptions() []grpc.DialOption {
 	return []grpc.DialOption{
 		grpc.WithReadBufferSize(socketBytes), grpc.WithWriteBufferSize(socketBytes),
-		grpc.WithStaticStreamWindowSize(windowBytes), grpc.WithStaticConnWindowSize(4 * windowBytes),
+		grpc.WithStaticStreamWindowSize(requestWindowBytes), grpc.WithStaticConnWindowSize(4 * windowBytes),
 	}
 }
 

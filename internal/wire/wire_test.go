@@ -41,6 +41,7 @@ func FuzzPluginFrameReadsAsTheLibraryDoes(f *testing.F) {
 func FuzzWhatIsWrittenReadsBack(f *testing.F) {
 	f.Add("", "", []byte(nil), uint64(0), int64(0))
 	f.Add("irc", "#é", []byte(`{"a":1}`), uint64(300), int64(-1))
+	f.Add("irc", "#a", bytes.Repeat([]byte("1"), slabBytes*2/3), uint64(1), int64(0))
 	f.Add("irc", "#a", bytes.Repeat([]byte("1"), 20_000), uint64(0), int64(1<<40))
 	f.Fuzz(func(t *testing.T, origin, target string, data []byte, seq uint64, milliseconds int64) {
 		origin, target = strings.ToValidUTF8(origin, ""), strings.ToValidUTF8(target, "")
