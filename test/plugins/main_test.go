@@ -3,6 +3,8 @@ package plugins_test
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -32,6 +34,13 @@ func signalPlugin(t *testing.T, hub *harness.Hub, name string, signal syscall.Si
 		t.Fatalf("%s is not running", name)
 	}
 	harness.Must(t, syscall.Kill(pid, signal))
+	if signal == syscall.SIGSTOP {
+		// Until one of its threads has taken the signal, the others go on working.
+		harness.Eventually(t, name+" to stop", func() bool {
+			state, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+			return err != nil || strings.Contains(string(state), ") T ")
+		})
+	}
 }
 
 func awaitRestart(t *testing.T, hub *harness.Hub, name string) (status harness.PluginStatus) {
