@@ -23,8 +23,12 @@ func (Codec) Marshal(message any) (mem.BufferSlice, error) {
 
 // Unmarshal implements [encoding.CodecV2].
 func (Codec) Unmarshal(data mem.BufferSlice, message any) error {
-	if frame, is := message.(interface{ decode(mem.Buffer) error }); is {
+	switch frame := message.(type) {
+	case *PluginFrame:
 		return frame.decode(data.MaterializeToBuffer(pool{}))
+	case *HubFrame:
+		frame.buffer = data.MaterializeToBuffer(pool{})
+		return nil
 	}
 	return encoding.GetCodecV2(proto.Name).Unmarshal(data, message)
 }

@@ -50,11 +50,6 @@ func (buffer Buffer) Reply(reply *pb.Reply) (mem.BufferSlice, error) {
 // HubFrame receives that message, and leaves it encoded until one of its methods is called.
 type HubFrame struct{ buffer mem.Buffer }
 
-func (frame *HubFrame) decode(buffer mem.Buffer) error {
-	frame.buffer = buffer
-	return nil
-}
-
 // Message gives the frame up, in its general form.
 func (frame HubFrame) Message() (*pb.HubFrame, error) {
 	defer frame.buffer.Free()
