@@ -8,7 +8,7 @@ import (
 // An ordinary system call wakes the runtime's monitor thread if the process was idle, which
 // a lone event would pay for. A short read or write that cannot block has no need of the
 // monitor, so it is made without telling the runtime. A long one still tells it, so that a
-// busy goroutine is preempted as ever.
+// busy goroutine is preempted as ever; the work that one short packet causes may not be.
 const briefBytes = 1024
 
 func readSocket(descriptor uintptr, buffer []byte) (int, error) {
