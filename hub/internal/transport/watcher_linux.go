@@ -40,7 +40,7 @@ func (watcher *watcher) run(wake func(ticket uint64)) {
 			for _, event := range events[:max(count, 0)] {
 				wake(uint64(uint32(event.Pad))<<32 | uint64(uint32(event.Fd)))
 			}
-			if count < len(events) && err != unix.EINTR { //nolint:errorlint // It is a bare number.
+			if count < len(events) && err != unix.EINTR {
 				return false
 			}
 		}
