@@ -31,9 +31,19 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 		return hook.Answer(http.StatusUnauthorized, err.Error())
 	}
 	report, err := webhook.forge.Parse(delivery)
-	switch {
-	case err != nil:
+	if err != nil {
 		return hook.Answer(http.StatusBadRequest, err.Error())
+	}
+	report.DeliveryID = cmp.Or(report.DeliveryID, request.ID)
+	if !request.FromOperator { // a sample names no real repository
+		webhook.repositories.hear(ctx, report)
+	}
+	return webhook.take(ctx, hub, report)
+}
+
+// take announces an authentic report, once for each delivery id.
+func (webhook *webhook) take(ctx context.Context, hub hub, report forge.Report) plugins.Response {
+	switch {
 	case len(report.DeliveryID) > maxDeliveryID:
 		return hook.Answer(http.StatusBadRequest, fmt.Sprintf("the delivery id is longer than %d bytes", maxDeliveryID))
 	case report.Confidential && !webhook.confidential:
@@ -41,7 +51,7 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 	}
 
 	announcer := announcer{source: webhook.name, hub: hub, ledger: &webhook.ledger}
-	err = announcer.announce(ctx, "delivery:"+webhook.forgeName+":"+cmp.Or(report.DeliveryID, request.ID), report)
+	err := announcer.announce(ctx, "delivery:"+webhook.forgeName+":"+report.DeliveryID, report)
 	switch {
 	case err != nil:
 		return hook.Answer(hook.FailureStatus(err), "not published: "+err.Error())

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/fbihub/fbihub/components/internal/hook"
 	"github.com/fbihub/fbihub/components/webhook/internal/bitbucket"
@@ -40,6 +41,9 @@ type webhook struct {
 	confidential bool
 	secrets      hook.Secrets
 	ledger       ledger
+	catchUp      catchUp
+	repositories repositories
+	health       health
 }
 
 func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, error) {
@@ -47,6 +51,11 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 		Forge        string    `setting:"forge"`
 		Secret       *[]string `setting:"secret"`
 		Confidential bool      `setting:"confidential"`
+
+		Token    *string        `setting:"token"`
+		API      string         `setting:"api"`
+		Repos    []string       `setting:"repos"`
+		Interval *time.Duration `setting:"interval"`
 	}{Forge: "github"}
 	if err := config.Decode(&settings); err != nil {
 		return plugins.Manifest{}, err
@@ -57,6 +66,8 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 	if webhook.forge = forges[webhook.forgeName]; webhook.forge == nil {
 		known := strings.Join(slices.Sorted(maps.Keys(forges)), ", ")
 		problems = append(problems, plugins.BadSetting("forge", "unknown forge; expected one of: %s", known))
+	} else {
+		problems = append(problems, webhook.catchUp.configure(webhook.forgeName, config, settings.Token, settings.API, settings.Repos, settings.Interval))
 	}
 	problems = append(problems, webhook.secrets.Configure("secret", settings.Secret))
 	webhook.confidential = settings.Confidential
@@ -72,5 +83,12 @@ func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, erro
 }
 
 func (webhook *webhook) Start(ctx context.Context, hub *plugins.Hub) error {
-	return webhook.secrets.Start(ctx, hub)
+	if err := webhook.secrets.Start(ctx, hub); err != nil {
+		return err
+	}
+	webhook.health.show = hub.SetHealth
+	if _, canAsk := defaultAPIs[webhook.forgeName]; canAsk {
+		webhook.repositories.hub = hub
+	}
+	return webhook.startCatchingUp(ctx, hub)
 }

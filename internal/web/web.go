@@ -25,7 +25,7 @@ func NewClient(timeout time.Duration) *http.Client {
 	return &http.Client{Timeout: timeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 }
 
-// Answer is a response. Its body is cut at 1 MiB.
+// Answer is a response. Its body is cut at 1 MiB, unless [DoUpTo] says otherwise.
 type Answer struct {
 	Status int
 	Header http.Header
@@ -47,6 +47,11 @@ func Post(ctx context.Context, client *http.Client, address string, header http.
 
 // Do is as [Post], with any method.
 func Do(ctx context.Context, client *http.Client, method, address string, header http.Header, body []byte) (Answer, error) {
+	return DoUpTo(ctx, client, method, address, header, body, largestAnswer)
+}
+
+// DoUpTo is as [Do], but cuts the answer at limit bytes.
+func DoUpTo(ctx context.Context, client *http.Client, method, address string, header http.Header, body []byte, limit int64) (Answer, error) {
 	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(body))
 	if err != nil {
 		return Answer{}, errors.New("the URL is malformed")
@@ -63,7 +68,7 @@ func Do(ctx context.Context, client *http.Client, method, address string, header
 	}
 	defer func() { _ = response.Body.Close() }()
 	// The status tells the request's fate, even if the rest is lost.
-	content, _ := io.ReadAll(io.LimitReader(response.Body, largestAnswer))
+	content, _ := io.ReadAll(io.LimitReader(response.Body, limit))
 	return Answer{Status: response.StatusCode, Header: response.Header, Body: content}, nil
 }
 
