@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/fbihub/fbihub/internal/testkit/natstest"
@@ -105,4 +106,35 @@ func TestASubscriberIsToldOfWhatItsHubCouldNotSee(t *testing.T) {
 	hub.WaitHTTP("/readyz")
 	hub.Login().Publish("#kept", "2")
 	same(t, subscriber.Await("publish").Seq, 2)
+}
+
+func TestAConnectionThatTheLibraryGivesUpIsOpenedAgain(t *testing.T) {
+	server := natstest.Start(t, "")
+	var failing atomic.Bool
+	address := rewrite(t, server, func(line string) string {
+		if failing.Load() && (line == "PONG\r\n" || strings.HasPrefix(line, "MSG ")) {
+			return "-ERR 'Something New'\r\n" + line
+		}
+		return line
+	})
+	a := harness.StartHubs(t, harness.ClusterTable(address)+"[channels.'#kept']\nkeep = '1h'\n", "a")[0]
+	b := harness.StartHubs(t, harness.ClusterTable(server.Address)+"[channels.'#kept']\nkeep = '1h'\n", "b")[0]
+	subscriber := a.Login("#kept", "#live")
+	same(t, a.Login().Publish("#kept", "1").Seq, 1)
+	same(t, subscriber.Await("publish").Seq, 1)
+
+	failing.Store(true)
+	for _, purpose := range []string{"routing", "store"} {
+		a.WaitLog(`is opened again" connection=` + purpose + ` error="nats: Something New"`)
+	}
+	same(t, b.Login().Publish("#kept", "2").Seq, 2)
+	failing.Store(false)
+
+	a.WaitHTTP("/readyz")
+	same(t, subscriber.Await("publish").Seq, 2)
+	same(t, a.Login().Publish("#kept", "3").Seq, 3)
+	same(t, subscriber.Await("publish").Seq, 3)
+	a.Login("#other") // a round trip, by which the server knows of the earlier subscriptions too
+	b.Login().Publish("#live", "4")
+	same(t, string(subscriber.Await("publish").Data), "4")
 }

@@ -19,6 +19,17 @@ var versionField = regexp.MustCompile(`"version":"[^"]*"`)
 // disguise returns an address at which a server greets with another version.
 func disguise(t *testing.T, server *natstest.Server, version string) string {
 	t.Helper()
+	return rewrite(t, server, func(line string) string {
+		if strings.HasPrefix(line, "INFO ") {
+			return versionField.ReplaceAllString(line, fmt.Sprintf(`"version":%q`, version))
+		}
+		return line
+	})
+}
+
+// rewrite returns an address at which a server's lines are edited.
+func rewrite(t *testing.T, server *natstest.Server, edit func(line string) string) string {
+	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	harness.Must(t, err)
 	var relays sync.WaitGroup
@@ -38,10 +49,7 @@ func disguise(t *testing.T, server *natstest.Server, version string) string {
 					if err != nil {
 						return
 					}
-					if strings.HasPrefix(line, "INFO ") {
-						line = versionField.ReplaceAllString(line, fmt.Sprintf(`"version":%q`, version))
-					}
-					_, _ = io.WriteString(client, line)
+					_, _ = io.WriteString(client, edit(line))
 				}
 			})
 		}

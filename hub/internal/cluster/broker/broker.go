@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -34,7 +36,15 @@ const (
 // Connection is to whichever of the config's servers can be reached. While none
 // can, a publish fails and is not held back for later.
 type Connection struct {
-	*nats.Conn
+	servers       string
+	options       []nats.Option
+	current       atomic.Pointer[opening]
+	subscriptions subscriptions
+
+	closed         chan struct{} // the library has given up
+	closing, ended chan struct{}
+	closeOnce      sync.Once
+
 	log      *slog.Logger
 	refusals rate.Sometimes
 	lost     atomic.Pointer[time.Time] // nil while it is up
@@ -43,29 +53,34 @@ type Connection struct {
 // Dial fails only if a server refuses the hub. Otherwise the connection comes when it can.
 // pace, unless nil, is called before each read, and may wait.
 func Dial(cluster *config.Cluster, hub, purpose string, pace func()) (*Connection, error) {
-	connection := &Connection{log: slog.With("connection", purpose), refusals: rate.Sometimes{Interval: time.Minute}}
+	connection := &Connection{
+		servers: strings.Join(cluster.NATS, ","), subscriptions: subscriptions{all: map[*subscription]struct{}{}},
+		closed: make(chan struct{}, 1), closing: make(chan struct{}), ended: make(chan struct{}),
+		log: slog.With("connection", purpose), refusals: rate.Sometimes{Interval: time.Minute},
+	}
 	options, err := security(cluster)
 	if err != nil {
 		return nil, err
 	}
-	options = append(options,
-		nats.Name("fbihub "+hub+" "+purpose), nats.NoEcho(), nats.SetCustomDialer(dialer{pace}), nats.Timeout(dialTimeout),
+	connection.options = slices.Concat(options, []nats.Option{
+		nats.Name("fbihub " + hub + " " + purpose), nats.NoEcho(), nats.SetCustomDialer(dialer{pace}), nats.Timeout(dialTimeout),
 		nats.PingInterval(pingInterval), nats.MaxPingsOutstanding(missedPings), nats.FlusherTimeout(writeTimeout),
 		nats.MaxReconnects(-1), nats.ReconnectWait(reconnectWait), nats.ReconnectBufSize(-1), nats.IgnoreAuthErrorAbort(),
 		nats.NoCallbacksAfterClientClose(), nats.ConnectHandler(connection.note), nats.ReconnectHandler(connection.note),
 		nats.DisconnectHandler(connection.note), nats.ErrorHandler(connection.complain), nats.ReconnectErrHandler(connection.explain),
-	)
-	servers := strings.Join(cluster.NATS, ",")
-	if connection.Conn, err = nats.Connect(servers, options...); err == nil {
-		return connection, nil
-	}
-	if isRefusal(err) {
+		nats.ClosedHandler(connection.noteClosed),
+	})
+	if err = connection.open(); err != nil && isRefusal(err) {
 		return nil, fmt.Errorf("NATS refuses the connection: %w", err)
+	} else if err != nil {
+		connection.lost.Store(new(time.Now()))
+		connection.log.Warn("NATS is out of reach", "error", err)
+		if err := connection.open(nats.RetryOnFailedConnect(true)); err != nil {
+			return nil, err
+		}
 	}
-	connection.lost.Store(new(time.Now()))
-	connection.log.Warn("NATS is out of reach", "error", err)
-	connection.Conn, err = nats.Connect(servers, append(options, nats.RetryOnFailedConnect(true))...)
-	return connection, err
+	go connection.keepOpen()
+	return connection, nil
 }
 
 func security(cluster *config.Cluster) (options []nats.Option, _ error) {
@@ -109,6 +124,9 @@ func isRefusal(err error) bool {
 
 // note asks for the state, since the library's calls come late.
 func (connection *Connection) note(conn *nats.Conn) {
+	if current := connection.current.Load(); current != nil && current.Conn != conn && conn.IsClosed() {
+		return
+	}
 	if conn.IsConnected() {
 		if connection.lost.Swap(nil) != nil {
 			connection.log.Info("NATS is within reach", "server", conn.ConnectedAddr())
@@ -139,5 +157,5 @@ func (connection *Connection) Outage() time.Duration {
 
 // Chunk is the most data to put in one message.
 func (connection *Connection) Chunk() int {
-	return int(min(max(connection.MaxPayload(), MinPayload)/2, maxChunk))
+	return int(min(max(connection.current.Load().MaxPayload(), MinPayload)/2, maxChunk))
 }

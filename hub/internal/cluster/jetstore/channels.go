@@ -137,7 +137,7 @@ func (store *Store) Channels() ([]string, error) {
 
 func (store *Store) streamNames(ctx context.Context, subject string) (names []string, _ error) {
 	err := store.try(ctx, func(ctx context.Context) error {
-		lister := store.jetStream.StreamNames(ctx, jetstream.WithStreamListSubject(subject))
+		lister := store.connection.JetStream().StreamNames(ctx, jetstream.WithStreamListSubject(subject))
 		names = nil
 		for name := range lister.Name() {
 			names = append(names, name)

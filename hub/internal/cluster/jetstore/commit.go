@@ -80,7 +80,7 @@ func (committer *committer) giveWay() {
 func (store *Store) commitWithin(ctx context.Context, group *commit.Group, work time.Duration) (err error) {
 	last := store.committer.last
 	// A server that came back empty may have reached the same revision again.
-	if reconnects := store.connection.Stats().Reconnects; reconnects != store.committer.reconnects {
+	if reconnects := store.connection.Reconnects(); reconnects != store.committer.reconnects {
 		last, store.committer.reconnects = nil, reconnects
 	}
 	for store.committer.last = nil; ; last = nil {

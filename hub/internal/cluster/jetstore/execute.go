@@ -68,7 +68,7 @@ func (store *Store) writeWindow(ctx context.Context, run *run, reached uint64) (
 	var receipts []jetstream.PubAckFuture
 	for after, size := reached, 0; after < run.end() && len(receipts) < windowMessages && size < windowBytes; after++ {
 		message := run.messages[after-run.after]
-		receipt, err := store.jetStream.PublishMsgAsync(&nats.Msg{Subject: message.subject, Header: message.header(), Data: message.data},
+		receipt, err := store.connection.JetStream().PublishMsgAsync(&nats.Msg{Subject: message.subject, Header: message.header(), Data: message.data},
 			jetstream.WithExpectLastSequence(after), jetstream.WithRetryAttempts(0))
 		if err != nil {
 			return reached, err

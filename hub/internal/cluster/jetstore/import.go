@@ -88,7 +88,7 @@ func (store *Store) deleteStreams(ctx context.Context) error {
 			return err
 		}
 		for _, name := range streams {
-			if err := store.jetStream.DeleteStream(ctx, name); err != nil && !isMissingStream(err) {
+			if err := store.connection.JetStream().DeleteStream(ctx, name); err != nil && !isMissingStream(err) {
 				return fmt.Errorf("deleting %s: %w", name, err)
 			}
 		}

@@ -96,7 +96,7 @@ func (store *Store) updateIndex(ctx context.Context, index *index, filter string
 func (store *Store) rebuildIndex(ctx context.Context, index *index, filter string) error {
 	var handle jetstream.Stream
 	err := store.try(ctx, func(ctx context.Context) (err error) {
-		handle, err = store.jetStream.Stream(ctx, store.bucket(stateBucket))
+		handle, err = store.connection.JetStream().Stream(ctx, store.bucket(stateBucket))
 		return err
 	})
 	if err != nil {

@@ -77,7 +77,7 @@ func (store *Store) checkServer() error {
 	if store.connection.Outage() > 0 {
 		return errOutOfReach
 	}
-	switch version, size := store.connection.ConnectedServerVersion(), store.connection.MaxPayload(); {
+	switch version, size := store.connection.Server(); {
 	case version == "":
 		return errOutOfReach
 	case slices.Compare(versionNumbers(version), versionNumbers(oldestServer)) < 0:
@@ -99,7 +99,7 @@ func (store *Store) checkJetStream(ctx context.Context) error {
 	const doubt = 2 * time.Second
 	start := time.Now()
 	return store.try(ctx, func(ctx context.Context) error {
-		_, err := store.jetStream.AccountInfo(ctx)
+		_, err := store.connection.JetStream().AccountInfo(ctx)
 		if (errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount)) && time.Since(start) > doubt {
 			return refuse("JetStream is not enabled on NATS, or not for this account; start nats-server with --jetstream")
 		}
@@ -137,9 +137,9 @@ func raiseAge(present, wanted time.Duration) time.Duration { return max(present,
 // the number of copies, which one hub with a careless config could otherwise do.
 func (store *Store) ensure(ctx context.Context, wanted jetstream.StreamConfig, age ageRule) error {
 	err := store.try(ctx, func(ctx context.Context) error {
-		stream, err := store.jetStream.Stream(ctx, wanted.Name)
+		stream, err := store.connection.JetStream().Stream(ctx, wanted.Name)
 		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			_, err = store.jetStream.CreateStream(ctx, wanted)
+			_, err = store.connection.JetStream().CreateStream(ctx, wanted)
 			return err
 		} else if err != nil {
 			return err
@@ -147,7 +147,7 @@ func (store *Store) ensure(ctx context.Context, wanted jetstream.StreamConfig, a
 		config := stream.CachedInfo().Config
 		if next := age(config.MaxAge, wanted.MaxAge); next != config.MaxAge || config.Replicas < wanted.Replicas {
 			config.MaxAge, config.Duplicates, config.Replicas = next, 0, max(config.Replicas, wanted.Replicas)
-			_, err = store.jetStream.UpdateStream(ctx, config)
+			_, err = store.connection.JetStream().UpdateStream(ctx, config)
 		}
 		return err
 	})

@@ -34,11 +34,11 @@ func (store *Store) readMarkAfter(ctx context.Context, revision uint64) (*mark, 
 // long to prepare would always be overtaken by quicker ones.
 func (store *Store) claim(ctx context.Context, work time.Duration) (*mark, error) {
 	news := make(chan *nats.Msg, 16)
-	subscription, err := store.connection.ChanSubscribe(store.markNews(), news)
+	unsubscribe, err := store.connection.Subscribe(store.markNews(), news)
 	if err != nil {
 		return nil, err
 	}
-	defer func() { _ = subscription.Unsubscribe() }()
+	defer unsubscribe()
 	last, err := store.readMarkAfter(ctx, 0)
 	for since := time.Now(); err == nil; {
 		before := last.revision

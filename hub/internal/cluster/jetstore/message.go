@@ -105,7 +105,7 @@ func concatenate(ctx context.Context, count int, fetch func(context.Context, int
 // swap writes a key that is at a revision. It may have done so even if it fails, with errOvertaken too.
 func (store *Store) swap(ctx context.Context, key place, revision uint64, value []byte) (next uint64, _ error) {
 	err := store.try(ctx, func(ctx context.Context) error {
-		receipt, err := store.jetStream.Publish(ctx, key.subject, value, jetstream.WithExpectLastSequencePerSubject(revision))
+		receipt, err := store.connection.JetStream().Publish(ctx, key.subject, value, jetstream.WithExpectLastSequencePerSubject(revision))
 		if err == nil {
 			next = receipt.Sequence
 		}

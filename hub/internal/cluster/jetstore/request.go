@@ -74,15 +74,27 @@ func (store *Store) try(ctx context.Context, request func(context.Context) error
 	}
 }
 
+// handle is good as long as the connection that it was got from.
+type handle struct {
+	jetstream.Stream
+	from jetstream.JetStream
+}
+
 func (store *Store) stream(ctx context.Context, name string) (jetstream.Stream, error) {
-	if handle, found := store.handles.Load(name); found {
-		return handle.(jetstream.Stream), nil
+	if found, isKnown := store.handles.Load(name); isKnown && found.(handle).from == store.connection.JetStream() {
+		return found.(handle).Stream, nil
 	}
-	handle, err := store.jetStream.Stream(ctx, name)
+	return store.describe(ctx, name)
+}
+
+// describe asks the server about a stream.
+func (store *Store) describe(ctx context.Context, name string) (jetstream.Stream, error) {
+	from := store.connection.JetStream()
+	stream, err := from.Stream(ctx, name)
 	if err == nil {
-		store.handles.Store(name, handle)
+		store.handles.Store(name, handle{stream, from})
 	}
-	return handle, err
+	return stream, err
 }
 
 // tryStream is try on a stream that must exist.
@@ -99,10 +111,9 @@ func (store *Store) tryStream(ctx context.Context, name string, request func(con
 // lookUp describes a stream, or returns nil if there is none and this hub has never used it.
 func (store *Store) lookUp(ctx context.Context, name string) (info *jetstream.StreamInfo, _ error) {
 	err := store.try(ctx, func(ctx context.Context) error {
-		stream, err := store.jetStream.Stream(ctx, name)
+		stream, err := store.describe(ctx, name)
 		if err == nil {
 			info = stream.CachedInfo()
-			store.handles.LoadOrStore(name, stream)
 			if heads := store.heads.Load(); heads != nil {
 				return checkReached(name, info.State.LastSeq, heads.get(name))
 			}
@@ -123,7 +134,7 @@ func (store *Store) lookUp(ctx context.Context, name string) (info *jetstream.St
 // lastSequence is for a stream that must exist.
 func (store *Store) lastSequence(ctx context.Context, name string) (last uint64, _ error) {
 	err := store.try(ctx, func(ctx context.Context) error {
-		stream, err := store.jetStream.Stream(ctx, name)
+		stream, err := store.connection.JetStream().Stream(ctx, name)
 		if err == nil {
 			last = stream.CachedInfo().State.LastSeq
 		}

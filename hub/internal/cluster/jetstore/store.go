@@ -8,8 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
-
 	"github.com/fbihub/fbihub/hub/internal/cluster/broker"
 	"github.com/fbihub/fbihub/hub/internal/commit"
 	"github.com/fbihub/fbihub/hub/internal/config"
@@ -23,8 +21,7 @@ type Store struct {
 	instance   string // tells this run of the hub from all others
 	mayFound   func() error
 	connection *broker.Connection
-	jetStream  jetstream.JetStream
-	handles    sync.Map // a stream's name to its jetstream.Stream
+	handles    sync.Map // a stream's name to its handle
 	suspects   sync.Map // the names of those that were missing or too short
 	channels   channels
 	indexes    indexes
@@ -68,10 +65,6 @@ func connect(cluster *config.Cluster, hub string) (_ *Store, err error) {
 		return nil, err
 	}
 	store.life, store.stop = context.WithCancel(context.Background())
-	if store.jetStream, err = jetstream.New(store.connection.Conn, jetstream.WithPublishAsyncTimeout(attemptTimeout)); err != nil {
-		store.disconnect()
-		return nil, err
-	}
 	return store, nil
 }
 

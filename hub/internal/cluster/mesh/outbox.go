@@ -123,13 +123,13 @@ func (outbox *outbox) noteProgress(bytes int) {
 // writer is the state of the one goroutine that uses the connection.
 type writer struct {
 	*Mesh
-	subscriptions map[string]*nats.Subscription
+	subscriptions map[string]func() // each ends one
 	number        uint64
 	buffer        []byte
 }
 
 func (mesh *Mesh) sendLoop() {
-	writer := writer{Mesh: mesh, subscriptions: map[string]*nats.Subscription{}}
+	writer := writer{Mesh: mesh, subscriptions: map[string]func(){}}
 	warnings, reported := rate.Sometimes{Interval: time.Minute}, uint64(0)
 	for open := true; open; {
 		select {
@@ -155,18 +155,18 @@ func (mesh *Mesh) sendLoop() {
 }
 
 func (writer *writer) subscribe(subject string, wanted bool) {
-	switch subscription := writer.subscriptions[subject]; {
-	case subscription != nil && !wanted:
-		_ = subscription.Unsubscribe()
+	switch unsubscribe := writer.subscriptions[subject]; {
+	case unsubscribe != nil && !wanted:
+		unsubscribe()
 		delete(writer.subscriptions, subject)
-	case subscription == nil && wanted:
+	case unsubscribe == nil && wanted:
 		// One queue for all subjects keeps the order across them.
-		subscription, err := writer.connection.ChanSubscribe(writer.prefix+subject, writer.inbox.messages)
+		unsubscribe, err := writer.connection.Subscribe(writer.prefix+subject, writer.inbox.messages)
 		if err != nil {
 			slog.Error("cannot subscribe on NATS", "subject", subject, "error", err)
 			return
 		}
-		writer.subscriptions[subject] = subscription
+		writer.subscriptions[subject] = unsubscribe
 	}
 }
 
@@ -178,7 +178,7 @@ func (writer *writer) write(message message) {
 		writer.number++
 		frame.number, frame.data = writer.number, rest[:min(chunk, len(rest))]
 		writer.buffer = frame.appendTo(writer.buffer[:0])
-		if writer.connection.PublishMsg(&nats.Msg{Subject: message.subject, Reply: message.reply, Data: writer.buffer}) != nil {
+		if writer.connection.Publish(&nats.Msg{Subject: message.subject, Reply: message.reply, Data: writer.buffer}) != nil {
 			writer.dropped.Add(1)
 			return
 		}
