@@ -140,6 +140,16 @@ func describeListeners(status control.Status) string {
 	for _, key := range slices.Sorted(maps.Keys(status.Listeners)) {
 		fmt.Fprintf(&text, "  %-10s %s\n", listenerLabels[key], status.Listeners[key])
 	}
+	if certificate := status.Certificate; certificate != nil {
+		state := "no certificate yet"
+		if !certificate.Expires.IsZero() {
+			state = "certificate until " + certificate.Expires.Local().Format(time.DateTime)
+		}
+		if certificate.Trouble != "" {
+			state += "; " + paint(yellow, "cannot get a new one: "+plain(certificate.Trouble))
+		}
+		fmt.Fprintf(&text, "  %-10s %s: %s\n", "ACME", certificate.Host, state)
+	}
 	if cluster := status.Cluster; cluster != nil {
 		others := "no other hub is within reach"
 		if len(cluster.Hubs) > 0 {

@@ -53,12 +53,6 @@ type HTTP struct {
 	TLS       bool     `setting:"tls"`
 }
 
-// TLS is the [tls] table.
-type TLS struct {
-	Cert string `setting:"cert"`
-	Key  string `setting:"key"`
-}
-
 // Listen holds the [listen.*] tables.
 type Listen struct {
 	FBI      *FBI      `setting:"fbi"`

@@ -2,7 +2,6 @@ package config
 
 import (
 	"cmp"
-	"crypto/tls"
 	"net"
 	"net/netip"
 	"net/url"
@@ -32,20 +31,7 @@ func (checker *checker) network() {
 		}
 	}
 	checker.listeners()
-	if files := checker.TLS; files != nil {
-		if files.Cert == "" || files.Key == "" {
-			checker.fail("tls", "needs both cert and key; leave the table out for a self-signed certificate")
-			return
-		}
-		if strings.Contains(files.Cert+files.Key, "\n") {
-			checker.fail("tls", "cert and key are paths, not the files' contents")
-			return
-		}
-		files.Cert, files.Key = checker.absolute(files.Cert), checker.absolute(files.Key)
-		if _, err := tls.LoadX509KeyPair(files.Cert, files.Key); err != nil {
-			checker.fail("tls", "%v", err)
-		}
-	}
+	checker.tls()
 }
 
 // address checks an address to listen on.

@@ -10,6 +10,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/cluster"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
@@ -45,7 +46,15 @@ type Status struct {
 	Listeners   map[string]string   `json:"listeners"`       // by config key
 	Connections map[string]int      `json:"connections"`
 	Plugins     []supervisor.Status `json:"plugins"`
+	Certificate *Certificate        `json:"certificate,omitempty"`
 	Cluster     *cluster.Status     `json:"cluster,omitempty"`
+}
+
+// Certificate describes one that the hub gets by ACME.
+type Certificate struct {
+	Host    string    `json:"host"`
+	Expires time.Time `json:"expires,omitzero"` // absent until there is one
+	Trouble string    `json:"trouble,omitempty"`
 }
 
 // Listen opens the socket. The caller has made sure that one that is already there is stale.

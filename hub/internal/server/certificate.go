@@ -37,7 +37,7 @@ type certificate struct {
 // openCertificate takes the configured certificate, or else a self-signed one that is made once.
 func openCertificate(settings *config.Config) (_ *certificate, err error) {
 	files := settings.TLS
-	if files == nil {
+	if files == nil || files.ACME != nil {
 		files = &config.TLS{Cert: filepath.Join(settings.DataDir, "cert.pem"), Key: filepath.Join(settings.DataDir, "key.pem")}
 		if _, err := os.Stat(files.Cert); errors.Is(err, fs.ErrNotExist) {
 			if err := selfSign(settings.Name, files.Cert, files.Key); err != nil {

@@ -96,6 +96,12 @@ func (server *Server) secure() error {
 			return running.Explain(settings.Problemf("tls", "%v", err))
 		}
 		secure := &tls.Config{GetCertificate: certificate.get, MinVersion: tls.VersionTLS12}
+		if running.TLS != nil && running.TLS.ACME != nil {
+			if server.acme == nil {
+				server.acme = newACMEKeeper(&server.config, server.store, certificate)
+			}
+			secure.GetCertificate, secure.GetConfigForClient = server.acme.get, server.acme.forChallenge
+		}
 		fit(secure)
 		server.ports[key] = tls.NewListener(port, secure)
 	}

@@ -46,6 +46,9 @@ func (server *Server) reload(ctx context.Context, builtins []string) error {
 		server.member.Link.Refresh()
 	}
 	server.supervisor.Apply(specs)
+	if server.acme != nil {
+		server.acme.wake()
+	}
 	for _, warning := range next.Warnings() {
 		slog.Warn(warning.Error())
 	}

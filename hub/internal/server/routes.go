@@ -31,6 +31,9 @@ func (server *Server) publicRoutes() http.Handler {
 	routes.HandleFunc("/healthz", func(writer http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(writer, "ok\n") })
 	routes.HandleFunc("/readyz", server.serveReadiness)
 	server.mountConsole(routes)
+	if server.acme != nil {
+		routes.HandleFunc(challengePath, server.acme.serveChallenge)
+	}
 	if server.config.Load().Listen.FBI != nil {
 		routes.HandleFunc("/fbi", func(writer http.ResponseWriter, request *http.Request) {
 			server.serveFBIWebSocket(server.connections, writer, request, server.router.Connect)

@@ -44,6 +44,7 @@ type Server struct {
 	chat       *chat.Chat // nil unless a chat protocol is on
 	public     *http.Server
 	private    *http.Server
+	acme       *acmeKeeper      // nil unless the config asks for it
 	bayeux     *bayeux.Listener // nil unless it is served
 
 	connections     context.Context // ends when clients are to be sent away
@@ -73,6 +74,9 @@ func Start(ctx context.Context, settings *config.Config, version string) (*Serve
 	}
 	server.supervisor.Apply(specs)
 	server.serve()
+	if server.acme != nil {
+		server.workers.Go(func() { server.acme.run(server.connections) })
+	}
 	if server.member != nil {
 		server.workers.Go(func() { server.member.Link.Follow(server.connections) })
 	}
@@ -158,6 +162,9 @@ func (server *Server) Status() (control.Status, <-chan struct{}) {
 	}
 	if table := server.config.Load().HTTP; table != nil {
 		status.HTTPS = table.TLS
+	}
+	if server.acme != nil {
+		status.Certificate = server.acme.status()
 	}
 	if server.member != nil {
 		status.Cluster = server.member.Status()
