@@ -19,7 +19,9 @@ checkout=$PWD
 module=$(go list -m)
 scratch=$(mktemp -d)
 chmod 755 "$scratch"
+hub=""
 clean_up() {
+	[ -z "$hub" ] || as_root kill "$hub" || true
 	if getent passwd fbihub >/dev/null; then
 		as_root dpkg --purge fbihub >/dev/null 2>&1 || true
 		as_root userdel fbihub || true
@@ -39,11 +41,30 @@ as_root dpkg --path-include='/usr/share/*' --install fbihub_*.deb
 bash -n /usr/share/bash-completion/completions/fbihub
 [ "$(as_root stat -c '%U:%G %a' /etc/fbihub/config.toml)" = "root:fbihub 640" ] || fail "the config is open to others"
 if command -v systemd-analyze >/dev/null; then
-	systemd-analyze verify --man=no /usr/lib/systemd/system/fbihub.service
+	systemd-analyze verify --man=no /usr/lib/systemd/system/fbihub.{service,socket}
 fi
 as_root sed -i -E 's/^(address = "127.0.0.1):[0-9]+/\1:0/' /etc/fbihub/config.toml
-as_root setpriv --reuid fbihub --regid fbihub --init-groups --reset-env --no-new-privs \
-	./main-job.sh /usr/bin/fbihub /etc/fbihub/config.toml
+as_service() { as_root setpriv --reuid fbihub --regid fbihub --init-groups --reset-env --no-new-privs "$@"; }
+as_service ./main-job.sh /usr/bin/fbihub /etc/fbihub/config.toml
+
+echo "== an upgrade under a running hub"
+# The config uses a variable that dpkg does not have.
+# shellcheck disable=SC2016
+as_root sed -i 's|^data_dir = .*|data_dir = "${DATA}"|' /etc/fbihub/config.toml
+# shellcheck disable=SC2016
+as_service env DATA=/var/lib/fbihub sh -c 'echo $$; exec /usr/bin/fbihub serve --config /etc/fbihub/config.toml' >hub.log 2>&1 &
+SECONDS=0
+until grep -qs 'fbihub is running' hub.log; do
+	((SECONDS < 60)) || fail "the hub did not start: $(cat hub.log)"
+	sleep 0.1
+done
+hub=$(head -n 1 hub.log)
+as_root dpkg --install fbihub_*.deb
+grep -q 'msg=running' hub.log || fail "the upgrade did not restart the hub: $(cat hub.log)"
+[ "$(as_service readlink "/proc/$hub/exe")" = /usr/bin/fbihub ] || fail "the hub's process does not run the new file"
+as_root kill "$hub"
+hub=""
+wait $!
 as_root dpkg --purge fbihub
 for path in /usr/bin/fbihub /etc/fbihub /var/lib/fbihub; do
 	[ ! -e $path ] || fail "the purge left $path"

@@ -21,6 +21,7 @@ contents:
   - {src: "${STAGE}/common/README.md", dst: /usr/share/doc/fbihub/README.md, expand: true}
   - {src: "${STAGE}/common/docs", dst: /usr/share/doc/fbihub/docs, type: tree, expand: true}
   - {src: packaging/deb/fbihub.service, dst: /usr/lib/systemd/system/fbihub.service, file_info: {mode: 0644}}
+  - {src: packaging/deb/fbihub.socket, dst: /usr/lib/systemd/system/fbihub.socket, file_info: {mode: 0644}}
   - {dst: /etc/fbihub, type: dir, file_info: {mode: 0750, group: fbihub}}
   - {src: packaging/deb/config.toml, dst: /etc/fbihub/config.toml, type: config|noreplace, file_info: {mode: 0640, group: fbihub}}
   - {dst: /var/lib/fbihub, type: dir, file_info: {mode: 0700, owner: fbihub, group: fbihub}}

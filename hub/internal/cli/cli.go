@@ -69,7 +69,7 @@ Output has colour only on a terminal, and none if NO_COLOR is set.`,
 	root.PersistentFlags().StringVarP(&program.configPath, "config", "c", defaultConfig, "the config `FILE`")
 	cobra.CheckErr(root.MarkPersistentFlagFilename("config", "toml"))
 	root.AddCommand(
-		program.serveCommand(), program.checkCommand(), program.consoleCommand(), program.statusCommand(),
+		program.serveCommand(), program.restartCommand(), program.checkCommand(), program.consoleCommand(), program.statusCommand(),
 		program.pubCommand(), program.subCommand(),
 		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),

@@ -52,6 +52,7 @@ func printStatus(status control.Status) error {
 		}
 	}
 	fmt.Printf("$%s is %s; connections: %d\n%s", status.Name, readiness, clients, describeListeners(status))
+	fmt.Printf("  %-10s %s\n", "version", plain(status.Version))
 	if len(status.Plugins) == 0 {
 		return nil
 	}

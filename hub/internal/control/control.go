@@ -29,6 +29,8 @@ const (
 	SnapshotPath = "/control/snapshot"
 	// ConsolePath answers a link that logs a browser in.
 	ConsolePath = "/control/console"
+	// RestartPath takes a POST, and answers a Restart.
+	RestartPath = "/control/restart"
 	// FBIPath switches to the FBI protocol, with every right.
 	FBIPath = "/control/fbi"
 )
@@ -67,11 +69,16 @@ func Listen(dataDir string) (net.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The socket may outlive this listener, in a restart.
+	listener.(*net.UnixListener).SetUnlinkOnClose(false)
 	if err := os.Chmod(path, 0o600); err != nil {
 		return nil, errors.Join(err, listener.Close())
 	}
 	return listener, nil
 }
+
+// Remove deletes the file of a socket that is closed for good.
+func Remove(dataDir string) { _ = os.Remove(filepath.Join(dataDir, socketName)) }
 
 func dial(ctx context.Context, dataDir string) (net.Conn, error) {
 	connection, err := throughShortPath(dataDir, func(short string) (net.Conn, error) {

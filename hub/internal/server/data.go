@@ -54,21 +54,31 @@ func (server *Server) openDirectory(spool string) error {
 			return err
 		}
 	}
-	// A hub of a cluster holds no lock on the store's file.
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
-	defer cancel()
-	if _, err := (control.Client{DataDir: running.DataDir}).Status(ctx); err == nil || ctx.Err() != nil {
-		return errors.New(running.DataDir + " is in use by another hub")
+	_, inherited := server.ports[controlPort]
+	if !inherited {
+		if err := checkVacant(context.Background(), running.DataDir); err != nil {
+			return err
+		}
 	}
 	// A killed hub leaves the bodies of its last requests behind.
-	if err := errors.Join(os.RemoveAll(spool), os.Mkdir(spool, 0o700)); err != nil {
+	if err := errors.Join(os.RemoveAll(spool), os.Mkdir(spool, 0o700)); err != nil || inherited {
 		return err
 	}
-	socket, err := control.Listen(running.DataDir)
+	listener, err := control.Listen(running.DataDir)
 	if err == nil {
-		server.ports[controlPort] = socket
+		server.use(socket{Key: controlPort, Address: running.DataDir, listener: listener})
 	}
 	return err
+}
+
+// checkVacant asks the control socket, since a hub of a cluster holds no lock on the store's file.
+func checkVacant(ctx context.Context, dataDir string) error {
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+	defer cancel()
+	if _, err := (control.Client{DataDir: dataDir}).Status(ctx); err == nil || ctx.Err() != nil {
+		return errors.New(dataDir + " is in use by another hub")
+	}
+	return nil
 }
 
 func (server *Server) openStore() error {

@@ -3,10 +3,8 @@ package server
 import (
 	"context"
 	"crypto/tls"
-	"errors"
 	"maps"
 	"net"
-	"os"
 	"sync"
 
 	"golang.org/x/net/netutil"
@@ -46,25 +44,6 @@ func addresses(settings *config.Config) map[string]string {
 		addresses[tenthbitPort], addresses[tenthbitWebSocketPort] = tenthbit.Address, tenthbit.WebSocketAddress
 	}
 	return addresses
-}
-
-func (server *Server) bind() error {
-	var problems []settings.Problem
-	for key, address := range addresses(server.config.Load()) {
-		if address == "" {
-			continue
-		}
-		port, err := net.Listen("tcp", address)
-		if err == nil {
-			server.ports[key] = port
-			continue
-		}
-		if cause, ok := errors.AsType[*os.SyscallError](err); ok {
-			err = cause.Err
-		}
-		problems = append(problems, settings.Problemf(key, "cannot listen on %s: %v", address, err))
-	}
-	return server.config.Load().Explain(problems...)
 }
 
 // spareRequests keeps webhooks coming in while the hub is at its limit of connections.
@@ -110,7 +89,7 @@ func (server *Server) secure() error {
 
 func (server *Server) serve() {
 	server.connections, server.endConnections = context.WithCancel(context.Background())
-	server.public, server.private = newHTTPServer(server.publicRoutes()), newHTTPServer(server.controlRoutes())
+	server.public, server.private = drainable(newHTTPServer(server.publicRoutes())), drainable(newHTTPServer(server.controlRoutes()))
 	timeout := server.config.Load().Limits.RequestTimeout
 	server.public.ReadTimeout, server.public.ReadHeaderTimeout = timeout, min(timeout, server.public.ReadHeaderTimeout)
 	transport.SetPacketTimeout(timeout)
@@ -119,12 +98,12 @@ func (server *Server) serve() {
 		chats = tenthbit.New(server.router, server.chat, settings, server.version)
 	}
 	for key, port := range server.ports {
+		if web := map[string]*httpServer{httpPort: server.public, controlPort: server.private}[key]; web != nil {
+			web.start(port)
+			continue
+		}
 		server.workers.Go(func() {
 			switch key {
-			case httpPort:
-				_ = server.public.Serve(port)
-			case controlPort:
-				_ = server.private.Serve(port)
 			case jstpPort:
 				transport.Accept(port, server.serveJSTP)
 			case tenthbitPort:

@@ -58,6 +58,7 @@ func (server *Server) controlRoutes() http.Handler {
 		status, _ := server.Status()
 		_ = json.NewEncoder(writer).Encode(status)
 	})
+	routes.HandleFunc("POST "+control.RestartPath, server.serveRestart)
 	routes.HandleFunc(control.ConsolePath, server.serveConsoleLink)
 	routes.HandleFunc(control.SnapshotPath, func(writer http.ResponseWriter, request *http.Request) {
 		if server.snapshot == nil {

@@ -1,4 +1,4 @@
-// Package server wires the hub together, and starts, reloads and stops it.
+// Package server wires the hub together, and starts, reloads, restarts and stops it.
 package server
 
 import (
@@ -21,19 +21,20 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
-const (
-	// checkPatience is how long a start waits for plugins to judge their
-	// settings. A slower one is started all the same, and may then fail.
-	checkPatience = 5 * time.Second
-	// drainTimeout is for HTTP requests under way; a forge waits no longer.
-	drainTimeout = 10 * time.Second
-)
+// checkPatience is how long a start waits for plugins to judge their
+// settings. A slower one is started all the same, and may then fail.
+const checkPatience = 5 * time.Second
 
 // Server is a running hub.
 type Server struct {
 	config  atomic.Pointer[config.Config]
 	version string
-	ports   map[string]net.Listener // by config key
+	ports   map[string]net.Listener // by config key, as they are served
+	sockets []socket                // what is under them
+	binary  string                  // the path that a restart runs
+
+	restarts   chan net.Conn
+	restarting atomic.Bool
 
 	store      storage
 	snapshot   http.Handler    // nil in a cluster
@@ -41,10 +42,10 @@ type Server struct {
 	router     *router.Router
 	supervisor *supervisor.Supervisor
 	console    *console.Console
-	chat       *chat.Chat // nil unless a chat protocol is on
-	public     *http.Server
-	private    *http.Server
-	acme       *acmeKeeper      // nil unless the config asks for it
+	chat       *chat.Chat  // nil unless a chat protocol is on
+	acme       *acmeKeeper // nil unless the config asks for it
+	public     *httpServer
+	private    *httpServer
 	bayeux     *bayeux.Listener // nil unless it is served
 
 	connections     context.Context // ends when clients are to be sent away
@@ -56,17 +57,16 @@ type Server struct {
 }
 
 // Start binds the ports, opens the store and launches the plugins.
-func Start(ctx context.Context, settings *config.Config, version string) (*Server, error) {
+func Start(ctx context.Context, settings *config.Config, version string, inheritance *Inheritance) (*Server, error) {
 	specs := Specs(settings, version)
 	if err := checkPlugins(ctx, settings, specs); err != nil {
 		return nil, err
 	}
-	server := &Server{version: version, ports: map[string]net.Listener{}}
+	server := &Server{version: version, ports: map[string]net.Listener{}, binary: inheritance.binary, restarts: make(chan net.Conn, 1)}
 	server.config.Store(settings)
-	if err := server.open(); err != nil {
-		for _, port := range server.ports {
-			_ = port.Close()
-		}
+	if err := server.open(inheritance); err != nil {
+		server.removeControlSocket()
+		server.closePorts()
 		if server.store != nil {
 			err = errors.Join(err, server.store.Close())
 		}
@@ -93,8 +93,8 @@ func checkPlugins(ctx context.Context, settings *config.Config, specs []supervis
 	return settings.Explain(findings.Refusals...)
 }
 
-func (server *Server) open() error {
-	if err := server.bind(); err != nil {
+func (server *Server) open(inheritance *Inheritance) error {
+	if err := server.bind(inheritance); err != nil {
 		return err
 	}
 	if err := server.openData(); err != nil {
@@ -133,9 +133,15 @@ func (server *Server) Stop() error {
 	if server.bayeux != nil {
 		server.bayeux.ReleasePolls()
 	}
-	shutDown(server.public)
+	server.public.shutDown()
 	server.supervisor.Stop()
-	shutDown(server.private)
+	server.removeControlSocket()
+	server.private.shutDown()
+	return server.finish()
+}
+
+// finish sends the clients away and closes the store.
+func (server *Server) finish() error {
 	server.refuseUpgrades()
 	server.endConnections()
 	server.workers.Wait()
@@ -145,11 +151,18 @@ func (server *Server) Stop() error {
 	return server.store.Close()
 }
 
-func shutDown(server *http.Server) {
-	ctx, cancel := context.WithTimeout(context.Background(), drainTimeout)
-	defer cancel()
-	if server.Shutdown(ctx) != nil {
-		_ = server.Close()
+func (server *Server) closePorts() {
+	for _, port := range server.ports {
+		_ = port.Close()
+	}
+	for _, socket := range server.sockets {
+		_ = socket.listener.Close()
+	}
+}
+
+func (server *Server) removeControlSocket() {
+	if _, ours := server.ports[controlPort]; ours {
+		control.Remove(server.config.Load().DataDir)
 	}
 }
 
