@@ -4,7 +4,7 @@
 set -eu
 cd "$(dirname "$0")/../.."
 
-packages="dovecot-imapd ngircd irker inspircd atheme-services python3-grpcio python3-protobuf openssh-server chromium znc anope mailman3 prometheus-alertmanager curl prosody pebble kgb-client libipc-run-perl subversion gcc libc6-dev"
+packages="dovecot-imapd ngircd irker inspircd atheme-services python3-grpcio python3-protobuf openssh-server chromium znc anope mailman3 prometheus-alertmanager curl prosody systemd pebble kgb-client libipc-run-perl subversion gcc libc6-dev"
 [ "${1:-}" != lint ] || packages="flake8 mypy python3-typeshed"
 [ "${1:-}" != bench ] || packages="redis-server mosquitto irker"
 command -v npm >/dev/null || packages="$packages nodejs npm"
