@@ -13,6 +13,8 @@ import (
 	"unicode"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
+	"github.com/fbihub/fbihub/components/webhook/internal/github"
+	"github.com/fbihub/fbihub/components/webhook/internal/gitlab"
 	"github.com/fbihub/fbihub/internal/forgeapi"
 	"github.com/fbihub/fbihub/internal/web"
 	"github.com/fbihub/fbihub/plugins"
@@ -35,8 +37,10 @@ type way func(ctx context.Context, round *round)
 // newWay is called once, so a way may keep things in memory between rounds.
 func newWay(forgeName string) way {
 	switch forgeName {
-	case "github", "gitlab":
-		return nil
+	case "github":
+		return readLogs(github.Log{})
+	case "gitlab":
+		return readLogs(gitlab.Log{})
 	}
 	return nil
 }

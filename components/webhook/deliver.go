@@ -16,6 +16,8 @@ import (
 // maxDeliveryID bounds a header that is stored but that no signature covers.
 const maxDeliveryID = 256
 
+const alreadyAnnounced = "already announced"
+
 // hub is the part of [plugins.Hub] that a delivery needs.
 type hub interface {
 	Publish(ctx context.Context, message plugins.Message) (plugins.Receipt, error)
@@ -35,10 +37,14 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 		return hook.Answer(http.StatusBadRequest, err.Error())
 	}
 	report.DeliveryID = cmp.Or(report.DeliveryID, request.ID)
-	if !request.FromOperator { // a sample names no real repository
+	response := webhook.take(ctx, hub, report)
+	if request.Header.Get(trialHeader) == "" {
 		webhook.repositories.hear(ctx, report)
+		if response.Status == http.StatusOK {
+			webhook.lookout.see(report, response.Outcome == alreadyAnnounced)
+		}
 	}
-	return webhook.take(ctx, hub, report)
+	return response
 }
 
 // take announces an authentic report, once for each delivery id.
@@ -58,7 +64,7 @@ func (webhook *webhook) take(ctx context.Context, hub hub, report forge.Report) 
 	case len(announcer.published) > 0:
 		return hook.Answer(http.StatusOK, "published"+strings.Join(announcer.published, ","))
 	case announcer.duplicate:
-		return hook.Answer(http.StatusOK, "already announced")
+		return hook.Answer(http.StatusOK, alreadyAnnounced)
 	}
 	return hook.Answer(http.StatusOK, "ignored: "+report.Ignored)
 }

@@ -39,3 +39,12 @@ func (health *health) caughtUp(repositories int, problems []string) {
 		health.show(true, "caught up")
 	}
 }
+
+// missed shows the count of a table without a token. It stays healthy: nothing that it could do would mend them.
+func (health *health) missed(known missed) {
+	if len(known.Latest) == 0 {
+		return
+	}
+	latest := known.Latest[len(known.Latest)-1]
+	health.show(true, strings.TrimSpace(fmt.Sprintf("missed pushes: %d, the latest on %s %s %s", known.Count, latest.Repository, latest.Branch, latest.Link)))
+}

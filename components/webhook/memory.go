@@ -65,7 +65,7 @@ func amend(ctx context.Context, hub hub, owner, project string, edit func(*memor
 	}
 }
 
-func newest[Entry any](entries []Entry) []Entry { return entries[max(0, len(entries)-remembered):] }
+func newest[Entry any](entries []Entry) []Entry { return last(entries, remembered) }
 
 func (memory *memory) enqueue(commits []payload.Commit) {
 	for _, commit := range commits {

@@ -10,6 +10,9 @@ import (
 	"github.com/fbihub/fbihub/plugins"
 )
 
+// trialHeader marks what `fbihub hook send` delivers, which tells nothing of a real repository.
+const trialHeader = "X-Fbihub-Trial"
+
 // sign signs the request's body, or a sample push if there is none.
 func (webhook *webhook) sign(request plugins.Request) plugins.Response {
 	query, err := url.ParseQuery(request.Query)
@@ -26,5 +29,6 @@ func (webhook *webhook) sign(request plugins.Request) plugins.Response {
 	}
 
 	delivery := webhook.forge.Sign(event, body, webhook.secrets.Newest())
+	delivery.Header.Set(trialHeader, "1")
 	return hook.Signed(delivery.Header, delivery.Body)
 }

@@ -99,3 +99,12 @@ func (repositories *repositories) list(ctx context.Context, configured []string)
 		return repeated
 	}), nil
 }
+
+// forget drops a repository until it is heard from again.
+func (repositories *repositories) forget(ctx context.Context, name string) error {
+	key := heardPrefix + strings.ToLower(name)
+	repositories.mutex.Lock()
+	delete(repositories.stored, key)
+	repositories.mutex.Unlock()
+	return repositories.hub.Set(ctx, plugins.Change{Key: key, Delete: true})
+}

@@ -44,6 +44,7 @@ type webhook struct {
 	catchUp      catchUp
 	repositories repositories
 	health       health
+	lookout      lookout
 }
 
 func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, error) {
@@ -89,6 +90,9 @@ func (webhook *webhook) Start(ctx context.Context, hub *plugins.Hub) error {
 	webhook.health.show = hub.SetHealth
 	if _, canAsk := defaultAPIs[webhook.forgeName]; canAsk {
 		webhook.repositories.hub = hub
+	}
+	if webhook.catchUp.api == nil && webhook.forgeName != "kgb" {
+		webhook.lookout.start(hub, &webhook.health)
 	}
 	return webhook.startCatchingUp(ctx, hub)
 }

@@ -7,18 +7,35 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"sync"
+	"time"
 )
 
-const mostPages = 1000
+const (
+	mostPages = 1000
+	// shortPause is the longest rate limit that is sat out in the middle of a list.
+	shortPause = time.Minute
+)
 
-var nextLink = regexp.MustCompile(`<([^>]*)>[^<]*;\s*rel="?next\b`)
+// ErrTooManyPages ends a list whose first pages were visited.
+var ErrTooManyPages = fmt.Errorf("a list has more than %d pages, and the rest was not read", mostPages)
+
+var nextLink = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`<([^>]*)>[^<]*;\s*rel="?next\b`) })
 
 // Pages visits a list page by page, to its end or until visit returns false.
 func Pages[Item any](ctx context.Context, client *Client, request Request, visit func(page []Item) (more bool)) error {
 	path, _, _ := strings.Cut(request.Path, "?")
-	for range mostPages {
+	for number := range mostPages {
 		var page []Item
 		header, err := client.Do(ctx, request, &page)
+		for try := 0; try < 3 && number > 0 && Status(err) == http.StatusTooManyRequests && client.Pause() <= shortPause; try++ {
+			select {
+			case <-ctx.Done():
+				return ctx.Err()
+			case <-time.After(client.Pause()):
+			}
+			header, err = client.Do(ctx, request, &page)
+		}
 		if err != nil || len(page) == 0 || !visit(page) {
 			return err
 		}
@@ -31,7 +48,7 @@ func Pages[Item any](ctx context.Context, client *Client, request Request, visit
 		}
 		request.Path = path + "?" + query
 	}
-	return fmt.Errorf("%s has more than %d pages", path, mostPages)
+	return ErrTooManyPages
 }
 
 // All returns a whole list.
@@ -45,7 +62,7 @@ func All[Item any](ctx context.Context, client *Client, request Request) (items 
 
 // nextQuery takes only the query of a link. Its host may be another, as when a forge is behind a proxy.
 func nextQuery(header http.Header, current string) string {
-	if match := nextLink.FindStringSubmatch(strings.Join(header.Values("Link"), ",")); match != nil {
+	if match := nextLink().FindStringSubmatch(strings.Join(header.Values("Link"), ",")); match != nil {
 		if link, err := url.Parse(match[1]); err == nil {
 			return link.Query().Encode()
 		}
