@@ -92,12 +92,12 @@ func TestRestartDropsNoRequestOverTLS(t *testing.T) {
 	failure := make(chan error, 1)
 	go func() {
 		var err error
-		for closes := true; err == nil && t.Context().Err() == nil; {
+		for err == nil && t.Context().Err() == nil {
 			var connection net.Conn
 			if connection, err = tls.Dial("tcp", hub.HTTPAddress, &tls.Config{InsecureSkipVerify: true}); err != nil {
 				break
 			}
-			for closes = false; err == nil && !closes; {
+			for closes := false; err == nil && !closes; {
 				closes, err = askHealth(connection)
 			}
 			_ = connection.Close()

@@ -95,6 +95,11 @@ func (handover *Handover) Exec() *Inheritance {
 
 // Abandon tells the caller that the hub stops for good.
 func (handover *Handover) Abandon() {
+	for _, socket := range handover.Sockets {
+		if socket.Key == controlPort {
+			control.Remove(socket.Address)
+		}
+	}
 	handover.adopt().Fail(errors.New("it was told to stop"))
 }
 
