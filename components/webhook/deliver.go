@@ -39,7 +39,7 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 	report.DeliveryID = cmp.Or(report.DeliveryID, request.ID)
 	response := webhook.take(ctx, hub, report)
 	if request.Header.Get(trialHeader) == "" {
-		webhook.repositories.hear(ctx, report)
+		webhook.repositories.hear(ctx, senderOf(delivery, report))
 		if response.Status == http.StatusOK {
 			webhook.lookout.see(report, response.Outcome == alreadyAnnounced)
 		}

@@ -1,6 +1,7 @@
 package webhook
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"log/slog"
@@ -41,16 +42,33 @@ func isRepositoryName(name string) bool {
 
 var nameSegment = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\w.+-]+$`) })
 
-// hear fails no delivery: the next one tries again.
-func (repositories *repositories) hear(ctx context.Context, report forge.Report) {
-	var name string
+// senderOf names the repository of a delivery, or the organization if it has none.
+func senderOf(delivery forge.Delivery, report forge.Report) string {
 	switch {
-	case repositories.hub == nil:
-		return
 	case len(report.Pushes) > 0:
-		name = report.Pushes[0].Owner + "/" + report.Pushes[0].Project
+		return report.Pushes[0].Owner + "/" + report.Pushes[0].Project
 	case len(report.Happenings) > 0:
-		name = report.Happenings[0].Owner + "/" + report.Happenings[0].Project
+		return report.Happenings[0].Owner + "/" + report.Happenings[0].Project
+	}
+	// A new hook's ping may be all that came before an outage.
+	var ping struct {
+		Repository struct {
+			Name string `json:"full_name"`
+		} `json:"repository"`
+		Organization struct {
+			Name string `json:"login"`
+		} `json:"organization"`
+	}
+	if delivery.Header.Get("X-GitHub-Event") != "ping" || delivery.Decode(&ping) != nil {
+		return ""
+	}
+	return cmp.Or(ping.Repository.Name, ping.Organization.Name)
+}
+
+// hear fails no delivery: the next one tries again.
+func (repositories *repositories) hear(ctx context.Context, name string) {
+	if repositories.hub == nil {
+		return
 	}
 	key := heardPrefix + strings.ToLower(name)
 	repositories.mutex.Lock()

@@ -112,6 +112,20 @@ func TestWhatFailedWhileTheHubWasDownIsHeardOnce(t *testing.T) {
 	})
 }
 
+func TestAPingIsEnoughToBeAskedAbout(t *testing.T) {
+	t.Parallel()
+	forge := forgetest.Start(t, "github")
+	hub := harness.StartHub(t, table(forge, "1h"))
+	own, shared := forge.AddHook(widget, false, hub.URL(hookPath)), forge.AddHook("labs", true, hub.URL(hookPath))
+	own.Send(forgetest.Delivery{ID: "1", Event: "ping", Body: `{"repository":{"full_name":"acme/widget"},"organization":{"login":"acme"}}`})
+	shared.Send(forgetest.Delivery{ID: "2", Event: "ping", Body: `{"organization":{"login":"labs"}}`})
+	hub.Stop()
+	own.Send(forge.Push(widget, "x", "a"))
+	shared.Send(forge.Push("labs/tool", "x", "b"))
+	start(hub)
+	expectCommits(t, hub, "a", "b")
+}
+
 func TestHubsThatTheForgeCannotReach(t *testing.T) {
 	onBoth(t, func(t *testing.T, forge *forgetest.Forge) {
 		subgroup := map[string]string{"github": "labs", "gitlab": "labs/deep"}[forge.Kind]
