@@ -1,7 +1,10 @@
 package hub_test
 
 import (
+	"debug/buildinfo"
 	"regexp"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -20,7 +23,12 @@ func TestPackagesAllocateLittleAsTheyStart(t *testing.T) {
 		harness.Must(t, err)
 		total += bytes
 	}
-	if total == 0 || total > 3<<20 {
+	limit := 3 << 20
+	// The race detector makes pools drop what they are given, so compiling a pattern allocates more.
+	if built, err := buildinfo.ReadFile(harness.Binary(t)); err == nil && slices.Contains(built.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		limit *= 2
+	}
+	if total == 0 || total > limit {
 		t.Errorf("they allocate %d bytes:\n%s", total, trace)
 	}
 }
