@@ -41,6 +41,8 @@ func newWay(forgeName string) way {
 		return readLogs(github.Log{})
 	case "gitlab":
 		return readLogs(gitlab.Log{})
+	case "gitea", "forgejo":
+		return newComparing()
 	}
 	return nil
 }
@@ -125,6 +127,7 @@ func decodeState(entry plugins.Entry, target any) error {
 func (webhook *webhook) startCatchingUp(ctx context.Context, hub *plugins.Hub) error {
 	find := newWay(webhook.forgeName)
 	if webhook.catchUp.api == nil || find == nil {
+		webhook.forgetSince(ctx, hub)
 		return nil
 	}
 	// A store that is out of reach must not keep webhooks from starting, so each round tries again.
@@ -142,6 +145,7 @@ func (webhook *webhook) startCatchingUp(ctx context.Context, hub *plugins.Hub) e
 			if ctx.Err() != nil {
 				return nil
 			}
+			round.fail("asking about a push", webhook.questions.lastRefusal())
 			round.fail("the store", cmp.Or(sinceErr, err))
 			webhook.health.caughtUp(len(round.repos), round.problems)
 			wait := max(webhook.catchUp.interval, round.api.Pause())
@@ -191,6 +195,7 @@ func (round *round) take(ctx context.Context, event, id string, body []byte) err
 		return nil
 	}
 	report.DeliveryID = id
+	round.webhook.complete(ctx, report)
 	return round.takeReport(ctx, report)
 }
 

@@ -37,7 +37,7 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 		return hook.Answer(http.StatusBadRequest, err.Error())
 	}
 	report.DeliveryID = cmp.Or(report.DeliveryID, request.ID)
-	response := webhook.take(ctx, hub, report)
+	response := webhook.takeHooked(ctx, hub, report)
 	if request.Header.Get(trialHeader) == "" {
 		webhook.repositories.hear(ctx, senderOf(delivery, report))
 		if response.Status == http.StatusOK {

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/fbihub/fbihub/components/internal/hook"
@@ -45,6 +46,8 @@ type webhook struct {
 	repositories repositories
 	health       health
 	lookout      lookout
+	questions    questions
+	pairLocks    [16]sync.Mutex
 }
 
 func (webhook *webhook) Configure(config plugins.Config) (plugins.Manifest, error) {

@@ -169,3 +169,16 @@ func (gitea *Gitea) Merge(project string, number int, style string) {
 	gitea.t.Helper()
 	gitea.Insist("bob", fmt.Sprintf("POST /repos/acme/%s/pulls/%d/merge", project, number), fmt.Sprintf(`{"Do":%q,"delete_branch_after_merge":true}`, style))
 }
+
+// Token makes one of a user's, with scopes such as "read:repository".
+func (gitea *Gitea) Token(user string, scopes ...string) string {
+	gitea.t.Helper()
+	list, _ := json.Marshal(scopes)
+	return fmt.Sprint(gitea.Call(user, "POST /users/"+user+"/tokens", fmt.Sprintf(`{"name":%q,"scopes":%s}`, strings.Join(scopes, " "), list))["sha1"])
+}
+
+// HideActivity keeps a user's deeds out of the feeds that anyone but an admin reads.
+func (gitea *Gitea) HideActivity(user string) {
+	gitea.t.Helper()
+	gitea.Call(user, "PATCH /user/settings", `{"hide_activity":true}`)
+}
