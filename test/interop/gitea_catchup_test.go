@@ -220,7 +220,7 @@ func TestWhatGiteaSentToAStoppedHubIsHeardOnce(t *testing.T) {
 	gitea.Call("bob", fmt.Sprint("PATCH ", widgetAPI, "/releases/", draft), `{"draft":false}`)
 	missed = append(missed, outage.sent(1)...)
 	outage.start()
-	outage.hears("#dev: long HASH Ada: In secret /commit/HASH", "#dev: tag v2 created /commits/v2", "#dev: ada closed issue #1: It squeaks /issues/1",
+	outage.hears("#dev: long HASH Ada: In secret /commit/HASH", "#dev: created tag v2 /commits/v2", "#dev: ada closed issue #1: It squeaks /issues/1",
 		"#dev: bob marked pull request #3 as ready: Stairs /pulls/3", "#dev: bob published release v2 /releases/tag/v2")
 	outage.deliver(missed)
 	outage.hearsNoMore()
