@@ -2,6 +2,7 @@ package webhook
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -48,7 +49,7 @@ func (webhook *webhook) forgetSince(ctx context.Context, hub hub) {
 
 // newComparing is the way of Gitea and Forgejo, which keep no log of deliveries.
 func newComparing() way {
-	started := false
+	started, goneSince := false, map[string]time.Time{}
 	return func(ctx context.Context, round *round) {
 		done := map[string]bool{}
 		for _, name := range round.repos {
@@ -61,12 +62,28 @@ func newComparing() way {
 			for _, name := range names {
 				if key := strings.ToLower(name); !done[key] && isRepositoryName(name) && len(done) < mostRepositories && ctx.Err() == nil {
 					done[key] = true
-					round.fail(name, compare(ctx, round, name, !started))
+					err := compare(ctx, round, name, !started)
+					if status := forgeapi.Status(err); (status != http.StatusNotFound && status/100 != 3) || slices.Contains(round.webhook.catchUp.repos, name) {
+						delete(goneSince, name)
+					} else if goneSince[name] = cmp.Or(goneSince[name], time.Now()); time.Since(goneSince[name]) > forgetAfter {
+						delete(goneSince, name)
+						err = forgetCompared(ctx, round, name)
+					}
+					round.fail(name, err)
 				}
 			}
 		}
 		started = started || len(round.problems) == 0
 	}
+}
+
+// forgetCompared drops a repository that was only heard from, and has been deleted or renamed.
+func forgetCompared(ctx context.Context, round *round, name string) error {
+	key := pairing{repository: name}.name()
+	if err := round.hub.Set(ctx, plugins.Change{Key: seenPrefix + key, Delete: true}, plugins.Change{Key: pairsPrefix + key, Delete: true}); err != nil {
+		return err
+	}
+	return round.webhook.repositories.forget(ctx, name)
 }
 
 func compare(ctx context.Context, round *round, name string, thorough bool) error {
@@ -92,10 +109,6 @@ func compare(ctx context.Context, round *round, name string, thorough bool) erro
 		Seen: &last.Seen, Version: entry.Version, Since: latest(last.Since, start.Add(-firstLook)),
 	}
 	if err := comparison.Run(ctx); err != nil {
-		status := forgeapi.Status(err)
-		if gone := status == http.StatusNotFound || status/100 == 3; gone && entry.Version > 0 && !slices.Contains(round.webhook.catchUp.repos, name) {
-			return nil // deleted or renamed, and there is nothing in the config to mend
-		}
 		return err
 	}
 	if value, _ := json.Marshal(last); !bytes.Equal(value, entry.Value) {

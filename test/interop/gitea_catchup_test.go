@@ -225,11 +225,39 @@ func TestWhatGiteaSentToAStoppedHubIsHeardOnce(t *testing.T) {
 	outage.deliver(missed)
 	outage.hearsNoMore()
 
+	// Things are undone.
+	hub.Stop()
+	gitea.Call("bob", "POST "+widgetAPI+"/branches", `{"new_branch_name":"brief"}`)
+	missed = outage.sent(2)
+	gitea.Call("bob", "DELETE "+widgetAPI+"/branches/brief", "")
+	missed = append(missed, outage.sent(1)...)
+	gitea.Call("bob", fmt.Sprint("DELETE ", widgetAPI, "/releases/", draft), "")
+	missed = append(missed, outage.sent(1)...)
+	work.Git("tag", "-fam", "The second try", "v1", "long")
+	work.Git("push", "--force", "origin", "v1")
+	missed = append(missed, outage.sent(2)...)
+	outage.start()
+	outage.hears("#dev: bob created branch brief /commits/brief", "#dev: bob deleted branch brief",
+		"#dev: force-pushed tag v1 /commits/v1", "#dev: deleted release v2 /releases/tag/v2")
+	outage.deliver(missed)
+	outage.hearsNoMore()
+
 	hub.Stop()
 	token, _, _ := strings.Cut(strings.SplitN(outage.tables, "token = ", 2)[1], "\n")
 	hub.Configure(strings.Replace(outage.tables, token, fmt.Sprintf("%q", gitea.Token("eve", "read:repository")), 1))
 	hub.Start()
 	hub.WaitHealth("gitea", false, "the token lacks the scope read:issue")
+
+	// Repositories that no webhook has named are found through their organization.
+	hub.Stop()
+	gitea.Call("bob", "POST /orgs/acme/repos", `{"name":"empty"}`)
+	gitea.Call("bob", "POST /orgs/acme/repos", `{"name":"gadget"}`)
+	gitea.Call("bob", "POST /repos/acme/gadget/issues", `{"title":"Begin"}`)
+	wider := fmt.Sprintf("%q", gitea.Token("eve", "read:repository", "read:issue", "read:organization"))
+	hub.Configure(strings.NewReplacer(token, wider, "'acme/widget'", "'acme'").Replace(outage.tables))
+	outage.start()
+	harness.Contains(t, outage.observers["#dev"].Next().Text, "[acme/gadget] bob opened issue #1: Begin")
+	outage.hearsNoMore()
 }
 
 // The webhooks come while the hub compares, and while a poller fetches.
