@@ -2,18 +2,16 @@ package webhook
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
-	"net/http"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/components/webhook/internal/gitea"
-	"github.com/fbihub/fbihub/internal/forgeapi"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -49,41 +47,39 @@ func (webhook *webhook) forgetSince(ctx context.Context, hub hub) {
 
 // newComparing is the way of Gitea and Forgejo, which keep no log of deliveries.
 func newComparing() way {
-	started, goneSince := false, map[string]time.Time{}
+	var rota rota
+	compared := map[string]bool{} // since the start
 	return func(ctx context.Context, round *round) {
-		done := map[string]bool{}
+		var names []string
+		listed := map[string]bool{}
 		for _, name := range round.repos {
-			names := []string{name}
+			below := []string{name}
 			if !strings.Contains(name, "/") {
 				var err error
-				names, err = gitea.Repositories(ctx, round.api, name)
+				below, err = gitea.Repositories(ctx, round.api, name)
 				round.fail(name, err)
 			}
-			for _, name := range names {
-				if key := strings.ToLower(name); !done[key] && isRepositoryName(name) && len(done) < mostRepositories && ctx.Err() == nil {
-					done[key] = true
-					err := compare(ctx, round, name, !started)
-					if status := forgeapi.Status(err); (status != http.StatusNotFound && status/100 != 3) || slices.Contains(round.webhook.catchUp.repos, name) {
-						delete(goneSince, name)
-					} else if goneSince[name] = cmp.Or(goneSince[name], time.Now()); time.Since(goneSince[name]) > forgetAfter {
-						delete(goneSince, name)
-						err = forgetCompared(ctx, round, name)
-					}
-					round.fail(name, err)
+			for _, name := range below {
+				if key := strings.ToLower(name); !listed[key] && isRepositoryName(name) && len(names) < mostRepositories {
+					listed[key], names = true, append(names, name)
 				}
 			}
 		}
-		started = started || len(round.problems) == 0
+		maps.DeleteFunc(compared, func(key string, _ bool) bool { return !listed[key] })
+		rota.visit(ctx, round, names, func(name string, _ bool) error {
+			err := compare(ctx, round, name, !compared[strings.ToLower(name)])
+			compared[strings.ToLower(name)] = err == nil
+			return err
+		})
 	}
 }
 
-// forgetCompared drops a repository that was only heard from, and has been deleted or renamed.
-func forgetCompared(ctx context.Context, round *round, name string) error {
-	key := pairing{repository: name}.name()
-	if err := round.hub.Set(ctx, plugins.Change{Key: seenPrefix + key, Delete: true}, plugins.Change{Key: pairsPrefix + key, Delete: true}); err != nil {
-		return err
+func (webhook *webhook) forgetCompared(ctx context.Context, hub hub, name string) error {
+	if !webhook.isGitea() {
+		return nil
 	}
-	return round.webhook.repositories.forget(ctx, name)
+	key := pairing{repository: name}.name()
+	return hub.Set(ctx, plugins.Change{Key: seenPrefix + key, Delete: true}, plugins.Change{Key: pairsPrefix + key, Delete: true})
 }
 
 func compare(ctx context.Context, round *round, name string, thorough bool) error {

@@ -8,44 +8,20 @@ import (
 	"net/http"
 	"net/url"
 	"path"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/fbihub/fbihub/components/webhook/internal/forge"
 	"github.com/fbihub/fbihub/internal/forgeapi"
 )
 
-// forgetAfter is how long a repository that was heard from may be gone, or without our hook.
-const forgetAfter = 24 * time.Hour
-
 var errNoHook = errors.New("no hook")
 
 // readLogs is the way of a forge that logs its deliveries.
 func readLogs(log forge.Log) way {
-	first := 0 // where a rate limit cut the last round short, so that the last repositories get their turn
-	goneSince := map[string]time.Time{}
+	var rota rota
 	return func(ctx context.Context, round *round) {
 		search := hookSearch{round: round, log: log, visited: map[place]visit{}}
-		for step := range round.repos {
-			index := (first + step) % len(round.repos)
-			name := round.repos[index]
-			configured := slices.Contains(round.webhook.catchUp.repos, name)
-			err := search.cover(ctx, name, configured)
-			status := forgeapi.Status(err)
-			if gone := errors.Is(err, errNoHook) || status == http.StatusNotFound || status/100 == 3; configured || !gone {
-				delete(goneSince, name)
-			} else if goneSince[name] = cmp.Or(goneSince[name], time.Now()); time.Since(goneSince[name]) > forgetAfter {
-				delete(goneSince, name)
-				err = round.webhook.repositories.forget(ctx, name)
-			}
-			round.fail(name, err)
-			if round.limited || status == http.StatusUnauthorized || ctx.Err() != nil {
-				first = index
-				return
-			}
-		}
-		first = 0
+		rota.visit(ctx, round, round.repos, func(name string, configured bool) error { return search.cover(ctx, name, configured) })
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
+	"path"
 	"strings"
 	"sync"
 	"testing"
@@ -29,6 +30,7 @@ type outage struct {
 	work   *gittest.Repository
 	tables string
 
+	feedGate   sync.Mutex // holds a comparison at its first request
 	mutex      sync.Mutex
 	deliveries []heldDelivery
 	requests   []string
@@ -49,7 +51,11 @@ func startOutage(t *testing.T, interval string, moreTables func(*giteatest.Gitea
 	harness.Must(t, err)
 	between := httptest.NewServer(http.HandlerFunc(func(writer http.ResponseWriter, request *http.Request) {
 		if request.Method == http.MethodGet {
-			outage.locked(func() { outage.requests = append(outage.requests, request.URL.Path) })
+			if strings.HasSuffix(request.URL.Path, "/feeds") {
+				outage.feedGate.Lock()
+				defer outage.feedGate.Unlock()
+			}
+			outage.locked(func() { outage.requests = append(outage.requests, path.Base(request.URL.Path)) })
 			httputil.NewSingleHostReverseProxy(target).ServeHTTP(writer, request)
 			return
 		}
@@ -225,7 +231,7 @@ func TestWhatGiteaSentToAStoppedHubIsHeardOnce(t *testing.T) {
 	outage.deliver(missed)
 	outage.hearsNoMore()
 
-	// Things are undone.
+	// Things are undone, and a long branch is merged.
 	hub.Stop()
 	gitea.Call("bob", "POST "+widgetAPI+"/branches", `{"new_branch_name":"brief"}`)
 	missed = outage.sent(2)
@@ -236,8 +242,10 @@ func TestWhatGiteaSentToAStoppedHubIsHeardOnce(t *testing.T) {
 	work.Git("tag", "-fam", "The second try", "v1", "long")
 	work.Git("push", "--force", "origin", "v1")
 	missed = append(missed, outage.sent(2)...)
+	gitea.Merge("widget", 3, "merge")
+	missed = append(missed, outage.sent(3)...)
 	outage.start()
-	outage.hears("#dev: bob created branch brief /commits/brief", "#dev: bob deleted branch brief",
+	outage.hears("#dev: bob created branch brief /commits/brief", "#dev: bob deleted branch brief", "#dev: bob merged pull request #3: Stairs /pulls/3",
 		"#dev: force-pushed tag v1 /commits/v1", "#dev: deleted release v2 /releases/tag/v2")
 	outage.deliver(missed)
 	outage.hearsNoMore()
@@ -283,6 +291,30 @@ func TestGiteaIsHeardOnceFromThreeSides(t *testing.T) {
 	} {
 		if got := strings.Count(history.String(), part); got != want {
 			t.Errorf("%s is there %d times, not %d, in %s", part, got, want, &history)
+		}
+	}
+
+	// A push that its webhook brings costs no comparison a third request.
+	rounds := func(count int) (requests string) {
+		outage.locked(func() { outage.requests = nil })
+		harness.Eventually(t, "comparisons", func() bool {
+			outage.locked(func() { requests = strings.Join(outage.requests, " ") })
+			return strings.Count(requests, "feeds") >= count
+		})
+		return requests
+	}
+	rounds(3)
+	func() {
+		outage.feedGate.Lock()
+		defer outage.feedGate.Unlock()
+		outage.work.Commit("Paint the door")
+		outage.work.Git("push", "origin", "HEAD:refs/heads/paint")
+		outage.deliver(outage.sent(2))
+	}()
+	requests := rounds(4)
+	for _, rest := range strings.Split(requests, "feeds")[1:] {
+		if len(strings.Fields(rest)) > 1 {
+			t.Errorf("with nothing missed, it asked for %s", requests)
 		}
 	}
 }

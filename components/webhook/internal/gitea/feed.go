@@ -88,7 +88,8 @@ func (comparison *Comparison) readFeed(ctx context.Context) ([]activity, error) 
 			}
 			if comparison.first {
 				oldest = comparison.Since
-				if ahead := time.Until(comparison.now); ahead.Abs() > clockGrain {
+				// A slow answer looks like a clock that is a little behind.
+				if ahead := time.Until(comparison.now); ahead > clockGrain || ahead < -time.Minute {
 					oldest = oldest.Add(ahead)
 				}
 			}

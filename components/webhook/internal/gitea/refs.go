@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -147,8 +148,8 @@ func (comparison *Comparison) moved(move move) Finding {
 		case move.listed == nil:
 			push.Forced, push.Cut = false, true
 		}
-		// The feed names no files. Commits that are gone since, which gives 404 or 500, must do without.
-		if err := complete(ctx, comparison.API, push, true); err != nil && forgeapi.Status(err) != 404 && forgeapi.Status(err) != 500 {
+		// The feed names no files. Commits that are gone since must do without.
+		if err := complete(ctx, comparison.API, push, true); err != nil && !isGone(err) {
 			return nil, err
 		}
 		push.Unlisted = push.Cut && len(push.Commits) == 0
@@ -160,6 +161,11 @@ func (comparison *Comparison) moved(move move) Finding {
 		}
 		return []forge.Report{report}, nil
 	}}
+}
+
+// isGone reports whether Gitea may have failed for want of a commit. It answers 500 if that is the base.
+func isGone(err error) bool {
+	return forgeapi.Status(err) == http.StatusNotFound || forgeapi.Status(err) == http.StatusInternalServerError
 }
 
 func (comparison *Comparison) pushFields(move move) object {
