@@ -33,7 +33,7 @@ func TestFormat1IsStillRead(t *testing.T) {
 		if parts != "" {
 			message.Header.Set("Fbihub-Parts", parts)
 		}
-		_, err := raw.jetStream.PublishMsg(t.Context(), message)
+		_, err := raw.connection.JetStream().PublishMsg(t.Context(), message)
 		storetest.Must(t, err)
 	}
 	write("old.history."+kept, "", moment+"\x00\x00\x00secret")
