@@ -89,7 +89,22 @@ func TestSIGTERMLetsARequestFinish(t *testing.T) {
 
 func TestARequestOutlivesAFrozenPlugin(t *testing.T) {
 	t.Parallel()
-	hub := harness.StartHub(t, probeTable(t, "probe", allowAll+`process.ping_timeout = "10s"`))
+	hub := harness.StartHub(t, probeTable(t, "probe", allowAll+`process.ping_timeout = "11s"`))
+	subscriber := hub.Login("#commits")
 	signalPlugin(t, hub, "probe", syscall.SIGSTOP)
-	harness.SameJSON(t, call(hub, "probe/publish", `{"target":"#commits","data":1}`), `{"Seq":1,"Duplicate":false}`)
+	harness.Contains(t, call(hub, "probe/publish", `{"target":"#commits","data":1}`), "try again later")
+	if hub.Plugin("probe").Restarts != 0 {
+		t.Error("the sender had to wait for the ping timeout")
+	}
+	harness.SameJSON(t, subscriber.Await("publish").Data, "1")
+}
+
+func TestAFrozenBuiltInPluginIsReplacedForARequest(t *testing.T) {
+	t.Parallel()
+	hub := harness.StartHub(t, "[plugins.alerts]\nuse = 'notice'\ntoken = 'sesame'\nprocess.ping_timeout = '1h'")
+	subscriber := hub.Login("#notices")
+	signalPlugin(t, hub, "alerts", syscall.SIGSTOP)
+	call(hub, "alerts/sesame", "thawed")
+	harness.Contains(t, string(subscriber.Await("publish").Data), "thawed")
+	harness.Contains(t, hub.Plugin("alerts").LastError, "did not answer a ping within 4s")
 }

@@ -61,6 +61,55 @@ func TestFailedLoginsCountAcrossConnectionsAndProtocols(t *testing.T) {
 	harness.Contains(t, guesser.Expect("error").Line, "too_many", "failed logins")
 }
 
+func TestAGuesserCannotShutOutAClientThatHasLoggedIn(t *testing.T) {
+	t.Parallel()
+	hub := speaker.StartHub(t, "[limits]\nfailed_logins = 1\n[accounts.bob]\nsecret = \"right\"")
+	login := func(from, secret string) string {
+		socket, err := (&net.Dialer{LocalAddr: &net.TCPAddr{IP: net.ParseIP(from)}}).Dial("tcp", hub.FBIAddress)
+		harness.Must(t, err)
+		client := harness.NewFBI(t, socket)
+		client.Send(`{"action":"auth","user":"bob/%d","secret":%q}`, socket.LocalAddr().(*net.TCPAddr).Port, secret)
+		return client.Next().Code
+	}
+	expect := func(from, secret, code string) {
+		t.Helper()
+		if got := login(from, secret); got != code {
+			t.Fatalf("%s from %s: got %q, want %q", secret, from, got, code)
+		}
+	}
+	expect("127.0.0.1", "right", "")
+	hub.Stop()
+	hub.Start()
+	expect("127.0.0.2", "wrong", "unauthorized")
+	expect("127.0.0.3", "right", "too_many")
+	expect("127.0.0.1", "right", "")
+	for _, protocol := range speaker.Protocols {
+		hub.Dial(t, protocol, "bob", "right")
+	}
+	if response := hub.Request("GET", "/metrics", map[string]string{"Authorization": "Basic Ym9iOnJpZ2h0"}, nil); response.Status != 403 {
+		t.Errorf("the console answers %d to an account that is no admin", response.Status)
+	}
+	// Guessing is as slow from there.
+	expect("127.0.0.1", "wrong", "unauthorized")
+	expect("127.0.0.1", "right", "too_many")
+}
+
+func TestSlowSendersHoldUpNoLargeBayeuxRequest(t *testing.T) {
+	t.Parallel()
+	hub := speaker.StartHub(t, "")
+	for range 8 {
+		socket, err := net.Dial("tcp", hub.HTTPAddress)
+		harness.Must(t, err)
+		defer func() { _ = socket.Close() }()
+		_, err = fmt.Fprintf(socket, "POST /bayeux HTTP/1.1\r\nHost: a\r\nContent-Length: 9000000\r\n\r\n%*s", 8_000_000, "")
+		harness.Must(t, err)
+	}
+	message := fmt.Sprintf(`[{"channel":"/meta/handshake","version":"1.0","supportedConnectionTypes":["long-polling"],"ext":{"a":"%*s"}}]`, 1<<19, "")
+	if response := hub.Request("POST", "/bayeux", nil, []byte(message)); !strings.Contains(response.Body, `"channel":"/meta/handshake"`) {
+		t.Errorf("got %d %.200s", response.Status, response.Body)
+	}
+}
+
 func TestEachProtocolCountsTowardsTheConnections(t *testing.T) {
 	t.Parallel()
 	hub := speaker.StartHub(t, "[limits]\nconnections = 6")
@@ -81,6 +130,7 @@ func TestARequestMustArriveInTime(t *testing.T) {
 		{hub.JSTPAddress, `{"method":`, "within 2s"},
 		{hub.HTTPAddress, "GET / HT", ""},
 		{hub.HTTPAddress, "POST /bayeux HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\n[", "400"},
+		{hub.HTTPAddress, upgrade, "must authenticate within 2s"},
 		{hub.HTTPAddress, upgrade + "\x81\x85\x00\x00\x00\x00{", "101"},
 	} {
 		socket, err := net.Dial("tcp", test[0])

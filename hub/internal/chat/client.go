@@ -33,7 +33,7 @@ type Client struct {
 }
 
 // Connect opens a connection that has yet to say who it is.
-func (chat *Chat) Connect(peer Peer, protocol string) (client *Client, err error) {
+func (chat *Chat) Connect(peer Peer, protocol, address string) (client *Client, err error) {
 	if !chat.loaded.Load() {
 		return nil, router.Fatalf(router.Unavailable, "the hub's store is unavailable; try again later")
 	}
@@ -41,6 +41,7 @@ func (chat *Chat) Connect(peer Peer, protocol string) (client *Client, err error
 	if client.session, err = chat.router.Connect(routed{client}, protocol); err != nil {
 		return nil, err
 	}
+	client.session.ComesFrom(address)
 	return client, nil
 }
 

@@ -69,7 +69,7 @@ func (console *Console) login(exchange *exchange) (any, error) {
 		if issued, _ := console.logins.tickets.Peek(digest(exchange.Ticket)); !console.logins.tickets.Remove(digest(exchange.Ticket)) || time.Since(issued) > ticketLife {
 			return nil, router.Errorf(router.Unauthorized, "this link has been used or has expired; run `fbihub console` for another")
 		}
-	} else if err := console.vouch(fresh, router.Credentials{User: exchange.User, Secret: exchange.Secret, Code: exchange.Code}); err != nil {
+	} else if err := console.vouch(fresh, exchange.request.RemoteAddr, router.Credentials{User: exchange.User, Secret: exchange.Secret, Code: exchange.Code}); err != nil {
 		return nil, err
 	}
 	if err := console.forget(exchange.login); err != nil {
@@ -82,12 +82,13 @@ func (console *Console) login(exchange *exchange) (any, error) {
 	return console.session(exchange)
 }
 
-func (console *Console) vouch(login *login, credentials router.Credentials) error {
+func (console *Console) vouch(login *login, address string, credentials router.Credentials) error {
 	session, err := console.connect(nil)(passerBy{}, "")
 	if err != nil {
 		return err
 	}
 	defer session.Close()
+	session.ComesFrom(address)
 	if err := session.Authenticate(credentials); err != nil {
 		return err
 	}

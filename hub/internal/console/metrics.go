@@ -38,6 +38,7 @@ func (console *Console) checkBasic(request *http.Request) error {
 		return err
 	}
 	defer session.Close()
+	session.ComesFrom(request.RemoteAddr)
 	if err = session.Authenticate(router.Credentials{User: user, Secret: secret}); err == nil && !session.IsAdmin() {
 		return router.Errorf(router.Forbidden, "metrics are for admins")
 	}

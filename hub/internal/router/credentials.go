@@ -27,22 +27,23 @@ type Credentials struct {
 func (session *Session) prove(credentials Credentials) (Account, error) {
 	router := session.router
 	account := router.policy.Load().find(credentials)
-	failed, err := router.attempt(cmp.Or(account.Name, credentials.User))
-	if err != nil {
+	attempt := session.attempt(cmp.Or(account.Name, credentials.User), account)
+	if err := attempt.check(); err != nil {
 		return Account{}, err
 	}
 	accepted := slices.Contains(account.Certificates, credentials.Certificate)
 	if credentials.Certificate == "" {
-		right, err := router.verify(account, credentials.Secret)
+		right, err := account.verify(credentials.Secret, attempt)
 		if err != nil {
 			return Account{}, err
 		}
 		accepted = right && router.takeCode(account, credentials.Code)
 	}
 	if accepted {
+		session.rememberAddress(account)
 		return account, nil
 	}
-	failed()
+	attempt.fail()
 	if session.failedLogins++; session.failedLogins >= maxFailedLogins {
 		return Account{}, Fatalf(Unauthorized, "wrong user or secret, %d times", maxFailedLogins)
 	}

@@ -5,18 +5,13 @@ import (
 	"crypto/subtle"
 	"slices"
 	"strings"
-	"time"
 
 	"golang.org/x/crypto/bcrypt"
 
 	"github.com/fbihub/fbihub/internal/names"
 )
 
-const (
-	maxFailedLogins  = 5
-	concurrentHashes = 1
-	hashingPatience  = 10 * time.Second
-)
+const maxFailedLogins = 5
 
 var errWrongLogin = Errorf(Unauthorized, "wrong user or secret")
 
@@ -69,17 +64,11 @@ func (account Account) sameSecret(other Account) bool {
 		account.TOTPSecret == other.TOTPSecret && slices.Equal(account.Certificates, other.Certificates)
 }
 
-func (router *Router) verify(account Account, secret string) (bool, error) {
+func (account Account) verify(secret string, attempt attempt) (bool, error) {
 	if account.SecretHash == "" {
 		// Digests are compared so that the time does not tell the secret's length.
 		want, got := sha256.Sum256([]byte(account.Secret)), sha256.Sum256([]byte(secret))
 		return subtle.ConstantTimeCompare(want[:], got[:]) == 1 && account.Secret != "", nil
 	}
-	select {
-	case router.hashing <- struct{}{}:
-		defer func() { <-router.hashing }()
-		return bcrypt.CompareHashAndPassword([]byte(account.SecretHash), []byte(secret)) == nil, nil
-	case <-time.After(hashingPatience):
-		return false, Errorf(Unavailable, "too many logins at once; try again later")
-	}
+	return attempt.hash(func() bool { return bcrypt.CompareHashAndPassword([]byte(account.SecretHash), []byte(secret)) == nil })
 }

@@ -10,7 +10,6 @@ package router
 
 import (
 	"fmt"
-	"hash/maphash"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -25,8 +24,8 @@ type Router struct {
 	enrichers            atomic.Pointer[[]*enricher]
 	wildcards            wildcards
 	published, delivered atomic.Uint64
-	throttles            throttles
-	hashing              chan struct{} // bounds the processors that logins can occupy
+	guests               bucket // the rate of them all
+	guessing             guessing
 
 	mutex      sync.RWMutex
 	channels   map[string]*channel
@@ -59,14 +58,13 @@ func NewLinked(name string, store Store, policy Policy, link Link) *Router {
 		origin:     "$" + name,
 		store:      store,
 		link:       link,
-		hashing:    make(chan struct{}, concurrentHashes),
 		channels:   map[string]*channel{},
 		components: map[string]*Session{},
 		sessions:   map[*Session]struct{}{},
 		lastCodes:  map[string]int64{},
 	}
 	router.enrichers.Store(&[]*enricher{})
-	router.throttles.seed = maphash.MakeSeed()
+	router.guessing.start()
 	router.setPolicy(&policy)
 	return router
 }

@@ -3,6 +3,7 @@ package router
 import (
 	"cmp"
 	"fmt"
+	"net/netip"
 	"sync"
 	"sync/atomic"
 
@@ -61,6 +62,7 @@ type Session struct {
 	watches       map[string]*watch
 	wildcards     int // how many of them are not literal
 
+	address      netip.Addr
 	failedLogins int
 	requests     bucket // of a guest
 	route        route

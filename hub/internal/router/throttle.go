@@ -1,29 +1,16 @@
 package router
 
 import (
-	"hash/maphash"
 	"sync"
-	"time"
 
 	"golang.org/x/time/rate"
-
-	"github.com/fbihub/fbihub/internal/names"
 )
 
 const (
 	burstSeconds = 10
 	// All guests together may publish this many times what one may, since anyone can be many guests.
 	crowd = 10
-	// Failed logins are counted by a hash of the name, which bounds the table and does not tell which names exist.
-	loginBuckets = 1024
 )
-
-// throttles are the rates that go beyond one session.
-type throttles struct {
-	guests bucket
-	seed   maphash.Seed
-	logins [loginBuckets]bucket
-}
 
 // bucket is a token bucket whose rate the config can change. The zero value is full.
 type bucket struct {
@@ -50,22 +37,8 @@ func (session *Session) throttle(publishes bool) error {
 	switch {
 	case !session.requests.take(limit):
 		return Errorf(TooMany, "a guest can make %d requests a second; slow down, or log in", limit)
-	case publishes && !session.router.throttles.guests.take(limit*crowd):
+	case publishes && !session.router.guests.take(limit*crowd):
 		return Errorf(TooMany, "guests together can publish %d times a second; try again later, or log in", limit*crowd)
 	}
 	return nil
-}
-
-// attempt refuses a name that has had too many failed logins, and returns a function that counts another.
-func (router *Router) attempt(user string) (failed func(), _ error) {
-	limit := router.Limits().FailedLogins
-	if limit == 0 {
-		return func() {}, nil
-	}
-	bucket := &router.throttles.logins[maphash.String(router.throttles.seed, names.Fold(user))%loginBuckets]
-	limiter := bucket.at(float64(limit)/time.Minute.Seconds(), limit)
-	if limiter.Tokens() < 1 {
-		return nil, Fatalf(TooMany, "too many failed logins under this name; try again in a minute")
-	}
-	return func() { limiter.Reserve() }, nil
 }

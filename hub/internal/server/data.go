@@ -27,7 +27,7 @@ type storage interface {
 func (server *Server) openData() error {
 	running := server.config.Load()
 	blame := func(key string, err error) error { return running.Explain(settings.Problemf(key, "%v", err)) }
-	spool := filepath.Join(running.DataDir, "spool")
+	spool := server.spoolDirectory()
 	if err := server.openDirectory(spool); err != nil {
 		return blame("data_dir", err)
 	}
@@ -42,6 +42,10 @@ func (server *Server) openData() error {
 	server.supervisor = supervisor.New(server.router, server.store, spool)
 	server.supervisor.UseLeases(leases)
 	return nil
+}
+
+func (server *Server) spoolDirectory() string {
+	return filepath.Join(server.config.Load().DataDir, "spool")
 }
 
 func (server *Server) openDirectory(spool string) error {

@@ -11,6 +11,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/listener/forst"
+	"github.com/fbihub/fbihub/hub/internal/spool"
 )
 
 func newHTTPServer(routes http.Handler) *http.Server {
@@ -40,7 +41,7 @@ func (server *Server) publicRoutes() http.Handler {
 		})
 	}
 	if settings := server.config.Load().Listen.Bayeux; settings != nil {
-		server.bayeux = bayeux.New(server.connections, server.router, *settings, server.origins)
+		server.bayeux = bayeux.New(server.connections, server.router, *settings, server.origins, spool.New(server.spoolDirectory()))
 		server.workers.Go(server.bayeux.Wait)
 		routes.HandleFunc(bayeux.Path, server.upgrading(server.bayeux.ServeHTTP))
 		routes.HandleFunc(bayeux.Path+"/", server.upgrading(server.bayeux.ServeHTTP))

@@ -5,8 +5,10 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"io"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -20,11 +22,14 @@ import (
 )
 
 const (
-	// pluginWait leaves a second of the 10 after which GitHub gives up.
+	// pluginWait is for a plugin that is down or busy. senderWait is for one that shows no sign of life, well within
+	// the 10 seconds after which GitHub gives up. The request goes on after it.
 	pluginWait  = 9 * time.Second
+	senderWait  = 7 * time.Second
 	callTimeout = time.Minute
 	// maxAttempts keeps a request that crashes its plugin from doing so for the whole wait.
 	maxAttempts = 3
+	tryLater    = "the plugin could not take the request; try again later"
 )
 
 var (
@@ -50,28 +55,78 @@ func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Re
 	if plugin, pending, _ := supervisor.route(request.URL.Path); plugin == nil && !pending {
 		return fail(http.StatusNotFound, errNoRoute.Error())
 	}
-	body, release, refusal := supervisor.bodies.read(writer, request, supervisor.router.Limits().Packet)
+	body, release, refusal := supervisor.bodies.Read(writer, request, supervisor.router.Limits().Packet)
 	if refusal != nil {
 		web.DiscardBody(writer, request, supervisor.router.Limits().Packet)
-		return fail(refusal.status, refusal.message)
+		return fail(refusal.Status, refusal.Message)
 	}
 	defer release()
-	plugin, response, err := supervisor.deliver(&pb.HttpRequest{
+	var (
+		plugin   *plugin
+		response *pb.HttpResponse
+		err      error
+	)
+	passed, done := &pb.HttpRequest{
 		Id: rand.Text(), Method: request.Method, Path: validText(request.URL.Path), Query: validText(request.URL.RawQuery),
 		Headers: passedHeaders(request.Header), Body: body, FromOperator: fromOperator,
-	}, supervisor.foreignLogin(request))
-	if plugin == nil {
+	}, make(chan struct{})
+	go func() {
+		defer close(done)
+		plugin, response, err = supervisor.deliver(passed, supervisor.foreignLogin(request))
+	}()
+	isPutOff := !supervisor.await(done, passed.Path)
+	if isPutOff {
+		putOff(writer)
+		<-done
+	}
+	switch {
+	case plugin == nil && !isPutOff:
 		return fail(http.StatusNotFound, errNoRoute.Error())
+	case err != nil:
+		if plugin != nil {
+			plugin.log.Error("an HTTP request failed", "error", err)
+		}
+		if !isPutOff {
+			putOff(writer)
+		}
+		return http.StatusServiceUnavailable, tryLater
+	case isPutOff:
+		status, outcome = http.StatusServiceUnavailable, "taken after the sender had its answer: "+response.Outcome
+	default:
+		status, outcome = respond(writer, response), response.Outcome
 	}
-	if err != nil {
-		plugin.log.Error("an HTTP request failed", "error", err)
-		writer.Header().Set("Retry-After", "10")
-		return fail(http.StatusServiceUnavailable, "the plugin could not take the request; try again later")
+	if outcome != "" {
+		plugin.log.Info("HTTP request", "status", status, "outcome", printable(outcome))
 	}
-	if status = respond(writer, response); response.Outcome != "" {
-		plugin.log.Info("HTTP request", "status", status, "outcome", printable(response.Outcome))
+	return status, outcome
+}
+
+// await reports whether a request is done before its sender must be answered. A plugin that answers pings may take longer.
+func (supervisor *Supervisor) await(done <-chan struct{}, path string) bool {
+	for start := time.Now(); ; {
+		select {
+		case <-done:
+			return true
+		case <-time.After(time.Second):
+		}
+		plugin, _, _ := supervisor.route(path)
+		session := supervisor.sessionOf(plugin)
+		if isAlive := session != nil && session.doubt(); !isAlive && time.Since(start) >= senderWait {
+			return false
+		}
 	}
-	return status, response.Outcome
+}
+
+// putOff sends a whole answer at once, though the handler may go on.
+func putOff(writer http.ResponseWriter) {
+	header := writer.Header()
+	header.Set("Retry-After", "10")
+	header.Set("Connection", "close")
+	header.Set("Content-Type", "text/plain; charset=utf-8")
+	header.Set("Content-Length", strconv.Itoa(len(tryLater+"\n")))
+	writer.WriteHeader(http.StatusServiceUnavailable)
+	_, _ = io.WriteString(writer, tryLater+"\n")
+	_ = http.NewResponseController(writer).Flush()
 }
 
 // route finds the plugin for a path. If there is none, pending says that one that is still starting may claim it.

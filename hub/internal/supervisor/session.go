@@ -3,7 +3,6 @@ package supervisor
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 	"sync/atomic"
@@ -46,6 +45,8 @@ type session struct {
 	ready      chan struct{}
 	isReady    bool // for the reader alone
 	pongs      chan struct{}
+	doubts     chan struct{} // asks for a ping now
+	answeredAt atomic.Int64  // when the last pong came, in Unix nanoseconds
 	receiving  atomic.Bool
 	calls      *semaphore.Weighted // HTTP requests under way
 	reads      *semaphore.Weighted // Reads that wait
@@ -57,7 +58,7 @@ func openSession(plugin *plugin, process *process) (*session, error) {
 	hub := plugin.supervisor.router
 	session := &session{
 		plugin: plugin, process: process, outbox: newOutbox(), inbox: inbox{filled: make(chan struct{}, 1)},
-		ready: make(chan struct{}), pongs: make(chan struct{}, 1),
+		ready: make(chan struct{}), pongs: make(chan struct{}, 1), doubts: make(chan struct{}, 1),
 		calls: semaphore.NewWeighted(maxCalls), reads: semaphore.NewWeighted(maxReads), pages: semaphore.NewWeighted(4),
 		complaints: rate.Sometimes{First: 10, Interval: time.Second},
 	}
@@ -102,36 +103,6 @@ func (session *session) read() error {
 		}
 		session.routed.Flush()
 		frame.Release()
-	}
-}
-
-// watch pings the plugin, and returns when it is frozen or gone.
-func (session *session) watch() error {
-	timeout := session.plugin.spec.Process.PingTimeout
-	for pinged := false; ; {
-		wait := timeout / 3
-		if pinged {
-			wait = timeout
-		}
-		select {
-		case <-session.ctx.Done():
-			return nil
-		case <-session.process.runner.exited:
-			// Its last frames and the status of Run may still be in the socket.
-			select {
-			case <-session.ctx.Done():
-			case <-time.After(exitPatience):
-			}
-			return session.process.runner.exitError()
-		case <-session.pongs:
-			pinged = false
-		case <-time.After(wait):
-			if pinged {
-				return fmt.Errorf("it did not answer a ping within %s", timeout)
-			}
-			pinged = true
-			session.outbox.add(func(frame *pb.HubFrame) { frame.Ping = true })
-		}
 	}
 }
 

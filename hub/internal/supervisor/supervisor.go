@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/spool"
 	"github.com/fbihub/fbihub/internal/names"
 	pb "github.com/fbihub/fbihub/proto"
 )
@@ -18,7 +19,7 @@ type Supervisor struct {
 	router     *router.Router
 	store      router.Store
 	leases     Leases // nil outside a cluster
-	bodies     bodies
+	bodies     *spool.Spool
 	deliveries *recent[Delivery]
 
 	stopping bool // guarded by the mutex
@@ -36,7 +37,7 @@ func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervi
 		plugins:    map[string]*plugin{},
 		leaving:    map[string]*plugin{},
 		changed:    make(chan struct{}),
-		bodies:     newBodies(spoolDirectory),
+		bodies:     spool.New(spoolDirectory),
 		deliveries: newRecent[Delivery](deliveriesKept),
 	}
 }

@@ -42,5 +42,5 @@ func DialWebSocket(ctx context.Context, address string) (Connection, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newWebSocket(connection), nil
+	return newWebSocket(connection, ""), nil
 }

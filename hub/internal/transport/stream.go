@@ -57,6 +57,8 @@ func newStream(connection net.Conn, input io.Reader) *stream {
 
 func (stream *stream) Outbox() *Outbox { return &stream.outbox }
 
+func (stream *stream) Address() string { return stream.connection.RemoteAddr().String() }
+
 func (stream *stream) tryWrite(lines []byte) int { return stream.direct.write(lines) }
 
 func (stream *stream) write(lines []byte) error {

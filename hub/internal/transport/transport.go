@@ -38,6 +38,8 @@ type Handler interface {
 type Connection interface {
 	// Outbox takes what is sent to the client.
 	Outbox() *Outbox
+	// Address is the client's, as host:port.
+	Address() string
 	// Receive hands packets over until the client or the Outbox ends. Its error
 	// is the handler's, a *router.Error for a limit, or the network's.
 	Receive(handler Handler) error

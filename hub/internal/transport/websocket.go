@@ -22,6 +22,7 @@ const pingInterval = 30 * time.Second
 // webSocket is a Connection with one packet in each frame.
 type webSocket struct {
 	connection  *websocket.Conn
+	address     string
 	outbox      Outbox
 	ctx         context.Context
 	abort       context.CancelFunc
@@ -39,7 +40,7 @@ func AcceptWebSocket(writer http.ResponseWriter, request *http.Request, origins 
 	if err != nil {
 		return nil, err
 	}
-	return newWebSocket(connection), nil
+	return newWebSocket(connection, request.RemoteAddr), nil
 }
 
 // AcceptTextWebSocket is AcceptWebSocket for a protocol in which every frame must be a packet
@@ -52,10 +53,10 @@ func AcceptTextWebSocket(writer http.ResponseWriter, request *http.Request, orig
 	return link, err
 }
 
-func newWebSocket(connection *websocket.Conn) *webSocket {
+func newWebSocket(connection *websocket.Conn, address string) *webSocket {
 	// The limit is applied in read, which can say why it hangs up.
 	connection.SetReadLimit(-1)
-	socket := &webSocket{connection: connection, interrupted: make(chan struct{})}
+	socket := &webSocket{connection: connection, address: address, interrupted: make(chan struct{})}
 	socket.ctx, socket.abort = context.WithCancel(context.Background())
 	socket.interrupt = sync.OnceFunc(func() { close(socket.interrupted) })
 	socket.outbox.sink = socket
@@ -64,6 +65,8 @@ func newWebSocket(connection *websocket.Conn) *webSocket {
 }
 
 func (socket *webSocket) Outbox() *Outbox { return &socket.outbox }
+
+func (socket *webSocket) Address() string { return socket.address }
 
 type frame struct {
 	packet []byte

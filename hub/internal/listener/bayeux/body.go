@@ -2,11 +2,9 @@ package bayeux
 
 import (
 	"bytes"
-	"io"
 	"maps"
 	"net/http"
 	"net/url"
-	"time"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -14,45 +12,21 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/router"
 )
 
-// Clients put their id after the payload, so a body above the guests' limit must be
-// read before it is known whose it is. Only a few are read at a time.
-const (
-	concurrentLargeBodies = 4
-	largeBodyPatience     = 10 * time.Second
-)
-
-// readBody returns a function to call when the body has been dealt with.
-func (listener *Listener) readBody(request *http.Request) (_ []byte, release func(), _ error) {
+// readBody returns a function to call when the body has been dealt with. Clients put their id after
+// the payload, so a body above the guests' limit must be read before it is known whose it is.
+func (listener *Listener) readBody(writer http.ResponseWriter, request *http.Request) (_ []byte, release func(), _ error) {
 	limits := listener.router.Limits()
 	limit := max(limits.Packet, limits.GuestPacket)
-	if request.ContentLength > int64(limit) {
+	body, release, refusal := listener.bodies.Read(writer, request, limit)
+	switch {
+	case refusal == nil:
+		return body, release, nil
+	case refusal.Status == http.StatusRequestEntityTooLarge:
 		return nil, nil, tooLarge(limit)
-	}
-	var body bytes.Buffer
-	exceeds := func(limit int) (bool, error) {
-		if _, err := body.ReadFrom(io.LimitReader(request.Body, int64(limit+1-body.Len()))); err != nil {
-			return false, router.Errorf(router.BadRequest, "the request's body was cut short")
-		}
-		return body.Len() > limit, nil
-	}
-	if large, err := exceeds(limits.GuestPacket); !large {
-		return body.Bytes(), func() {}, err
-	}
-	select {
-	case listener.largeBodies <- struct{}{}:
-	case <-time.After(largeBodyPatience):
+	case refusal.Status == http.StatusServiceUnavailable:
 		return nil, nil, router.Errorf(router.Unavailable, "too many large requests at once; try again later")
 	}
-	release = func() { <-listener.largeBodies }
-	over, err := exceeds(limit)
-	if over {
-		err = tooLarge(limit)
-	}
-	if err != nil {
-		release()
-		return nil, nil, err
-	}
-	return body.Bytes(), release, nil
+	return nil, nil, router.Errorf(router.BadRequest, "the request's body was cut short")
 }
 
 // unwrap finds the envelope, and adds the fields of a form to those of the query.

@@ -42,7 +42,7 @@ type client struct {
 }
 
 // open starts a session in the router, as a guest's if there is no user.
-func (listener *Listener) open(login credentials, draft, acknowledges bool) (*client, error) {
+func (listener *Listener) open(address string, login credentials, draft, acknowledges bool) (*client, error) {
 	client := &client{
 		listener: listener, id: rand.Text(), draft: draft, acknowledges: acknowledges, seenAt: time.Now(),
 		chores: make(chan struct{}, 1), ended: make(chan struct{}),
@@ -52,6 +52,7 @@ func (listener *Listener) open(login credentials, draft, acknowledges bool) (*cl
 	if client.session, err = listener.router.Connect(client, protocol); err != nil {
 		return nil, err
 	}
+	client.session.ComesFrom(address)
 	// Many pages may share an account. One that picks a name of its own holds it, and so can be answered.
 	if strings.Contains(login.user, "/") {
 		err = client.session.Login(login.user, login.secret)

@@ -8,6 +8,7 @@ import (
 type exchange struct {
 	listener *Listener
 	socket   *socket // nil over HTTP
+	address  string  // the client's
 	size     int
 	messages []message
 
@@ -134,7 +135,7 @@ func (exchange *exchange) beginVisit(request *message) reply {
 	visit := &exchange.visit
 	if visit.refusal == nil {
 		visit.login = request.credentials()
-		visit.client, visit.refusal = exchange.listener.open(visit.login, true, false)
+		visit.client, visit.refusal = exchange.listener.open(exchange.address, visit.login, true, false)
 	}
 	if visit.refusal != nil {
 		return request.answer(visit.refusal)

@@ -56,7 +56,7 @@ func (exchange *exchange) greet(request *message, draft bool) (*client, error) {
 	if err := checkTerms(request, draft); err != nil {
 		return nil, err
 	}
-	client, err := listener.open(request.credentials(), draft, !draft && string(request.member("ext", "ack")) == "true")
+	client, err := listener.open(exchange.address, request.credentials(), draft, !draft && string(request.member("ext", "ack")) == "true")
 	if err != nil {
 		return nil, err
 	}

@@ -50,7 +50,7 @@ func (listener *Listener) ServeHTTP(writer http.ResponseWriter, request *http.Re
 
 // serveEnvelope returns an error if there is no message to reply to.
 func (listener *Listener) serveEnvelope(writer http.ResponseWriter, request *http.Request) error {
-	exchange, callback, err := listener.receive(request)
+	exchange, callback, err := listener.receive(writer, request)
 	if err != nil {
 		return err
 	}
@@ -90,8 +90,8 @@ func (listener *Listener) serveEnvelope(writer http.ResponseWriter, request *htt
 }
 
 // receive reads a request and runs its messages. The callback is empty unless it is JSONP.
-func (listener *Listener) receive(request *http.Request) (_ *exchange, callback string, _ error) {
-	body, release, err := listener.readBody(request)
+func (listener *Listener) receive(writer http.ResponseWriter, request *http.Request) (_ *exchange, callback string, _ error) {
+	body, release, err := listener.readBody(writer, request)
 	if err != nil {
 		return nil, "", err
 	}
@@ -112,7 +112,7 @@ func (listener *Listener) receive(request *http.Request) (_ *exchange, callback 
 	if len(messages) == 0 {
 		return nil, "", router.Errorf(router.BadRequest, "send Bayeux messages as a JSON body, or in the form field message")
 	}
-	exchange := &exchange{listener: listener, size: len(envelope), messages: messages}
+	exchange := &exchange{listener: listener, address: request.RemoteAddr, size: len(envelope), messages: messages}
 	exchange.run()
 	return exchange, callback, nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/spool"
 )
 
 const (
@@ -27,7 +28,7 @@ type Listener struct {
 
 	draining       context.Context // ends when no HTTP request may be held any more
 	drain          context.CancelFunc
-	largeBodies    chan struct{}
+	bodies         *spool.Spool
 	lastConnection atomic.Uint64
 
 	mutex   sync.RWMutex
@@ -36,10 +37,10 @@ type Listener struct {
 }
 
 // New makes a listener whose sessions last until ctx ends.
-func New(ctx context.Context, hub *router.Router, settings config.Bayeux, origins func() []string) *Listener {
+func New(ctx context.Context, hub *router.Router, settings config.Bayeux, origins func() []string, bodies *spool.Spool) *Listener {
 	listener := &Listener{
 		ctx: ctx, router: hub, settings: settings, origins: origins,
-		largeBodies: make(chan struct{}, concurrentLargeBodies), clients: map[string]*client{},
+		bodies: bodies, clients: map[string]*client{},
 	}
 	listener.draining, listener.drain = context.WithCancel(ctx)
 	return listener

@@ -15,6 +15,7 @@ type socket struct {
 	listener *Listener
 	outbox   *transport.Outbox
 	ctx      context.Context // ends with the socket
+	address  string
 	client   *client
 
 	poll  *poll
@@ -26,7 +27,7 @@ func (listener *Listener) serveSocket(link transport.Connection) {
 	defer stop()
 	defer link.Close()
 	ctx, cancel := context.WithCancel(context.Background())
-	socket := &socket{listener: listener, outbox: link.Outbox(), ctx: ctx}
+	socket := &socket{listener: listener, outbox: link.Outbox(), address: link.Address(), ctx: ctx}
 	socket.outbox.Open(listener.router, protocol, listener.farewell)
 	err := link.Receive(socket)
 	socket.carry(nil)
@@ -68,7 +69,7 @@ func (socket *socket) Packet(frame []byte) error {
 		socket.send(newReply("/meta/error", nil, err).end())
 		return nil
 	}
-	exchange := exchange{listener: socket.listener, socket: socket, size: len(frame), messages: messages}
+	exchange := exchange{listener: socket.listener, socket: socket, address: socket.address, size: len(frame), messages: messages}
 	exchange.run()
 	if previous := socket.poll; previous != nil && (exchange.poll != nil || previous.client.endedBy() != nil) {
 		// The held connect is answered before whatever released it.

@@ -47,6 +47,7 @@ func ServeIn(ctx context.Context, lot *transport.Lot, hub *router.Router, connec
 		return
 	}
 	connection.session = session
+	session.ComesFrom(link.Address())
 	lot.Receive(link, connection, end)
 }
 

@@ -17,6 +17,7 @@ type connection struct {
 	client  *chat.Client
 	promise chat.Promise // the session of its cookie
 	roaming bool
+	inTime  func() bool // lifts the deadline of the auth phase
 	// spellings maps the id of an entered room to the client's name for it, by which it will sort events.
 	spellings sync.Map
 }
@@ -51,10 +52,11 @@ func (connection *connection) serve(ctx context.Context, model *chat.Chat, link 
 	defer stop()
 	defer link.Close()
 
-	client, err := model.Connect(connection, "forst")
+	client, err := model.Connect(connection, "forst", link.Address())
 	if err == nil {
 		defer client.Close()
-		connection.client = client
+		connection.client, connection.inTime = client, connection.outbox.LoginDeadline()
+		defer connection.inTime()
 		err = link.Receive(connection)
 	}
 	if reason, ok := errors.AsType[*router.Error](err); ok {

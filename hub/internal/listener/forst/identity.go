@@ -29,6 +29,7 @@ func (connection *connection) finishAuth(command *command, data object, err erro
 		data["account"] = object{"email": connection.client.Email(), "displayName": self.DisplayName, "pingName": self.PingName}
 	}
 	connection.roaming = true
+	connection.inTime()
 	connection.reply(command, data)
 	return nil
 }

@@ -61,6 +61,7 @@ func (listener Listener) Serve(ctx context.Context, link transport.Connection, l
 	session, err := listener.Router.Connect(connection, protocol)
 	if err == nil {
 		connection.session = session
+		session.ComesFrom(link.Address())
 		connection.turn.Lock()
 		connection.expiry = time.AfterFunc(memory, connection.expire)
 		connection.turn.Unlock()

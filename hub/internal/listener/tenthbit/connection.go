@@ -43,7 +43,7 @@ func (listener *Listener) talk(ctx context.Context, link transport.Connection, f
 	connection.send(listener.newPacket("welcome", "", "", extras{}.with("server", listener.name).with("software", listener.software).
 		with("now", time.Now().UnixMilli()).with("auth", methods)))
 	var err error
-	if connection.client, err = listener.chat.Connect(connection, "tenthbit"); err == nil {
+	if connection.client, err = listener.chat.Connect(connection, "tenthbit", link.Address()); err == nil {
 		err = link.Receive(connection)
 		name := connection.client.User().Name
 		if departure := connection.client.Depart(connection.farewell); errors.Is(err, errDisconnect) {
