@@ -144,6 +144,8 @@ func (checker *checker) plugin(key, name string, builtins []string) {
 	plugin.Process.Checksum = strings.TrimPrefix(strings.ToLower(strings.TrimSpace(plugin.Process.Checksum)), "sha256:")
 	plugin.Process.RunOn = strings.ToLower(strings.TrimSpace(plugin.Process.RunOn))
 	checker.Plugins[name] = plugin
+	checker.paths(key+".process.read", plugin.Process.Read)
+	checker.paths(key+".process.write", plugin.Process.Write)
 	if !slices.Contains([]string{"", RunOnOne, RunOnAll}, plugin.Process.RunOn) {
 		checker.fail(key+".process.run_on", "expected %q or %q, for the hubs of a cluster", RunOnOne, RunOnAll)
 	}
@@ -172,5 +174,15 @@ func (checker *checker) plugin(key, name string, builtins []string) {
 		if variable == "" || strings.ContainsAny(variable, "=\x00") {
 			checker.fail(settings.Child(key+".process.env", variable), "this cannot name an environment variable")
 		}
+	}
+}
+
+// paths makes each absolute, in place.
+func (checker *checker) paths(key string, paths []string) {
+	for index, path := range paths {
+		if strings.TrimSpace(path) == "" || strings.ContainsRune(path, 0) {
+			checker.fail(settings.Element(key, index), "expected the path of a file or folder")
+		}
+		paths[index] = checker.absolute(path)
 	}
 }

@@ -151,7 +151,11 @@ type Process struct {
 	PingTimeout  time.Duration     `setting:"ping_timeout"`
 	Checksum     string            `setting:"checksum"` // SHA-256, in lower-case hexadecimal once checked
 	ChecksumFile string            `setting:"checksum_file"`
-	RunOn        string            `setting:"run_on"` // RunOnOne, RunOnAll, or "" to go by what the plugin does
+	RunOn        string            `setting:"run_on"`  // RunOnOne, RunOnAll, or "" to go by what the plugin does
+	Sandbox      *bool             `setting:"sandbox"` // nil goes by the kind of plugin
+	Read         []string          `setting:"read"`
+	Write        []string          `setting:"write"`
+	Memory       settings.Size     `setting:"memory"` // 0 for no bound
 }
 
 // PublicURL is the base of the hub's HTTP routes, or "" if it has none.

@@ -22,6 +22,7 @@ func Specs(settings *config.Config, version string) []supervisor.Spec {
 			Process: supervisor.Process{
 				Env: process.Env, StartTimeout: process.StartTimeout, PingTimeout: process.PingTimeout,
 				Checksum: process.Checksum, ChecksumFile: process.ChecksumFile, RunOn: placements[process.RunOn],
+				Sandbox: process.Sandbox, Read: process.Read, Write: process.Write, Memory: int64(process.Memory),
 			},
 			Directory: settings.Directory, CacheDir: filepath.Join(settings.DataDir, "plugins", names.Fold(name)),
 			HubName: settings.Name, HubVersion: version, PublicURL: settings.PublicURL(),

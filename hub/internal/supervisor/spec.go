@@ -38,6 +38,9 @@ type Process struct {
 	Checksum                  string // SHA-256, in lower-case hexadecimal
 	ChecksumFile              string
 	RunOn                     Placement
+	Sandbox                   *bool    // nil goes by the kind of plugin
+	Read, Write               []string // absolute paths that a sandbox leaves open
+	Memory                    int64    // bytes for it and its children, or 0 for no bound
 }
 
 // Placement says on which hubs of a cluster a plugin runs. The zero value goes by what the plugin does.
