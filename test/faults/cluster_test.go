@@ -9,20 +9,19 @@ import (
 
 	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/internal/harness"
-	"github.com/fbihub/fbihub/test/internal/irctest"
 )
 
 const clusterSize = 3
 
 func TestCluster(t *testing.T) {
 	t.Parallel()
-	surviveAsCluster(t, 1)
+	surviveAsCluster(t, gather(t, false), 1, briskPause)
 }
 
 func TestSoakCluster(t *testing.T) {
 	skipUnlessSoaking(t)
 	t.Parallel()
-	surviveAsCluster(t, 8)
+	surviveAsCluster(t, gather(t, true), 100, soakPause)
 }
 
 // cluster is three hubs on three NATS servers. Every connection among them goes through a link.
@@ -30,16 +29,18 @@ type cluster struct {
 	t       *testing.T
 	random  *rand.Rand
 	forge   *forge
+	plugins []string
 	hubs    []*harness.Hub
 	servers []*natstest.Server
 	uplinks [clusterSize][]*link // of each hub
 	routes  [clusterSize][]*link // of each server, both ways
 
+	kills     int // of hubs and plugins
 	takeovers []time.Duration
 }
 
-func startCluster(t *testing.T, irc *irctest.Server) *cluster {
-	cluster := &cluster{t: t, random: rand.New(rand.NewPCG(seed(t), 0))}
+func startCluster(t *testing.T, audience *audience) *cluster {
+	cluster := &cluster{t: t, plugins: audience.plugins, random: rand.New(rand.NewPCG(seed(t), 0))}
 	cluster.servers = natstest.StartCluster(t, clusterSize, func(from, to int, address string) string {
 		route := newLink(t, address)
 		cluster.routes[from], cluster.routes[to] = append(cluster.routes[from], route), append(cluster.routes[to], route)
@@ -51,9 +52,7 @@ func startCluster(t *testing.T, irc *irctest.Server) *cluster {
 			uplink := newLink(t, server.Address)
 			cluster.uplinks[index], addresses = append(cluster.uplinks[index], uplink), append(addresses, uplink.address)
 		}
-		hub := harness.NewNamedHub(t, fmt.Sprint("hub", index), fmt.Sprintf(
-			"%s[plugins.github]\nuse = 'webhook'\nsecret = %q\n[plugins.short]\nuse = 'shortener'\n%s",
-			harness.ClusterTable(addresses...), hookSecret, ircTables(irc.Address, "")))
+		hub := harness.NewNamedHub(t, fmt.Sprint("hub", index), harness.ClusterTable(addresses...)+audience.tables)
 		hub.Launch()
 		cluster.hubs = append(cluster.hubs, hub)
 	}
@@ -61,12 +60,13 @@ func startCluster(t *testing.T, irc *irctest.Server) *cluster {
 	return cluster
 }
 
-func surviveAsCluster(t *testing.T, rounds int) {
-	irc := irctest.StartServer(t)
-	transcript, cluster := record(irc), startCluster(t, irc)
-	cluster.forge = startForge(t, seed(t), cluster.hubs...)
-	faults := []func(){cluster.killSpeaker, cluster.killHubs, cluster.killServer, cluster.cutOffSpeaker, cluster.cutOffServer}
-	for range rounds {
+// surviveAsCluster goes through whole rounds of faults, until it has made at least so many kills.
+func surviveAsCluster(t *testing.T, audience *audience, kills int, pause time.Duration) {
+	cluster := startCluster(t, audience)
+	cluster.awaitOutputs()
+	cluster.forge = startForge(t, seed(t), pause, cluster.hubs...)
+	faults := []func(){cluster.killSpeaker, cluster.killHubs, cluster.killPlugins, cluster.killServer, cluster.cutOffSpeaker, cluster.cutOffServer}
+	for cluster.kills < kills {
 		for _, index := range cluster.random.Perm(len(faults)) {
 			cluster.awaitDeliveries()
 			faults[index]()
@@ -75,15 +75,29 @@ func surviveAsCluster(t *testing.T, rounds int) {
 	}
 	cluster.forge.finish()
 
-	subjects, links := expectEachOnce(t, cluster.hubs[0], cluster.forge.deliveries.Load())
+	history := expectEachOnce(t, cluster.hubs[0], cluster.forge.deliveries.Load())
 	for _, hub := range cluster.hubs[1:] {
-		if others, _ := expectEachOnce(t, hub, cluster.forge.deliveries.Load()); !slices.Equal(others, subjects) {
+		if other := expectEachOnce(t, hub, cluster.forge.deliveries.Load()); !slices.Equal(other.commits, history.commits) || !slices.Equal(other.notices, history.notices) {
 			t.Errorf("%s has the history in another order", hub.Name)
 		}
 	}
-	repeats := transcript.expectAtLeastOnce(t, subjects)
-	t.Logf("seed %d: %d deliveries, %d retries, %d short links, %d lines repeated; takeovers took %v",
-		seed(t), len(subjects), cluster.forge.retries.Load(), links, repeats, cluster.takeovers)
+	repeats := 0
+	history.expectIn(t, "IRC", func() (subjects []string) {
+		subjects, repeats = audience.transcript.heardFirst()
+		return subjects
+	})
+	audience.expect(t, history)
+	t.Logf("seed %d, %d kills: %d deliveries, %d retries, %d short links, %d lines repeated on IRC; takeovers took %v",
+		seed(t), cluster.kills, history.length(), cluster.forge.retries.Load(), history.links, repeats, cluster.takeovers)
+}
+
+// awaitOutputs keeps the first delivery from coming before an output's first start, and so not being its business.
+func (cluster *cluster) awaitOutputs() {
+	for _, name := range cluster.plugins {
+		harness.Eventually(cluster.t, name+" to run", func() bool {
+			return slices.ContainsFunc(cluster.hubs, func(hub *harness.Hub) bool { return hub.Plugin(name).State == "running" })
+		})
+	}
 }
 
 // awaitDeliveries returns when webhooks have been accepted for a while.
@@ -128,6 +142,7 @@ func (cluster *cluster) awaitTakeover(from *harness.Hub) {
 func (cluster *cluster) killSpeaker() {
 	hub := cluster.hubs[cluster.speaker(nil)]
 	hub.Kill()
+	cluster.kills++
 	cluster.awaitTakeover(hub)
 	hub.Launch()
 }
@@ -137,8 +152,22 @@ func (cluster *cluster) killHubs() {
 	for range 4 {
 		hub := cluster.hubs[(cluster.speaker(nil)+1+cluster.random.IntN(clusterSize-1))%clusterSize]
 		hub.Kill()
+		cluster.kills++
 		cluster.awaitDeliveries()
 		hub.Start()
+	}
+}
+
+// killPlugins kills each on one of the hubs that run it.
+func (cluster *cluster) killPlugins() {
+	for _, name := range cluster.plugins {
+		var pid int
+		harness.Eventually(cluster.t, "a hub to run "+name, func() bool {
+			pid = cluster.hubs[cluster.random.IntN(clusterSize)].Plugin(name).PID
+			return pid > 0
+		})
+		kill(cluster.t, pid)
+		cluster.kills++
 	}
 }
 

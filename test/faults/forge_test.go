@@ -18,9 +18,11 @@ import (
 const (
 	hookSecret = "hook-secret"
 	senders    = 4
+	// A sender's longest pause. In a soak it leaves a homeserver time to keep up.
+	briskPause, soakPause = 40 * time.Millisecond, 800 * time.Millisecond
 )
 
-// forge sends pushes of one commit each, and repeats a delivery until it is accepted.
+// forge sends pushes of one commit each and notices in turn, and repeats a delivery until it is accepted.
 type forge struct {
 	t        *testing.T
 	hubs     []*harness.Hub // each attempt goes to any of them
@@ -32,7 +34,7 @@ type forge struct {
 
 func subject(number int64) string { return fmt.Sprintf("change-%d.", number) }
 
-func startForge(t *testing.T, seed uint64, hubs ...*harness.Hub) *forge {
+func startForge(t *testing.T, seed uint64, longestPause time.Duration, hubs ...*harness.Hub) *forge {
 	forge := &forge{t: t, hubs: hubs}
 	t.Cleanup(forge.finish)
 	for sender := range uint64(senders) {
@@ -45,7 +47,7 @@ func startForge(t *testing.T, seed uint64, hubs ...*harness.Hub) *forge {
 				if random.IntN(10) == 0 {
 					forge.deliver(t.Context(), 1+random.Int64N(number))
 				}
-				time.Sleep(time.Duration(random.IntN(40)) * time.Millisecond)
+				time.Sleep(time.Duration(random.Int64N(int64(longestPause))))
 			}
 		})
 	}
@@ -67,8 +69,13 @@ func (forge *forge) deliver(ctx context.Context, number int64) {
 		"Content-Type": "application/json", "X-GitHub-Event": "push", "X-GitHub-Delivery": fmt.Sprint(number),
 		"X-Hub-Signature-256": fmt.Sprintf("sha256=%x", digest.Sum(nil)),
 	}
+	path := "/hooks/github"
+	if number%2 == 0 {
+		path, body = "/hooks/alerts", []byte(subject(number))
+		header = map[string]string{"Authorization": "Bearer " + hookSecret, "Idempotency-Key": fmt.Sprint(number)}
+	}
 	for deadline := time.Now().Add(2 * harness.Patience); ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
-		response, err := forge.hubs[rand.IntN(len(forge.hubs))].Try(http.MethodPost, "/hooks/github", header, body)
+		response, err := forge.hubs[rand.IntN(len(forge.hubs))].Try(http.MethodPost, path, header, body)
 		if err == nil && response.Status == http.StatusOK {
 			return
 		}

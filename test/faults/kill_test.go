@@ -2,7 +2,6 @@ package faults_test
 
 import (
 	"encoding/json"
-	"fmt"
 	"math/rand/v2"
 	"net/http"
 	"os"
@@ -11,40 +10,39 @@ import (
 	"time"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
-	"github.com/fbihub/fbihub/test/internal/irctest"
 )
 
 func TestKills(t *testing.T) {
 	t.Parallel()
-	survive(t, 12)
+	survive(t, gather(t, false), 12, briskPause)
 }
 
 func TestSoakKills(t *testing.T) {
 	skipUnlessSoaking(t)
 	t.Parallel()
-	survive(t, 200)
+	survive(t, gather(t, true), 1000, soakPause)
 }
 
-func survive(t *testing.T, kills int) {
-	seed, server := seed(t), irctest.StartServer(t)
-	transcript := record(server)
-	hub := harness.StartHub(t, fmt.Sprintf("[plugins.github]\nuse = 'webhook'\nsecret = %q\n[plugins.short]\nuse = 'shortener'\n%s",
-		hookSecret, ircTables(server.Address, "")))
-	irctest.WaitHealth(t, hub, true, "connected")
+func survive(t *testing.T, audience *audience, kills int, pause time.Duration) {
+	seed, hub := seed(t), harness.StartHub(t, audience.tables)
+	hub.WaitHealth("irc", true, "connected")
 
-	forge := startForge(t, seed, hub)
+	forge := startForge(t, seed, pause, hub)
 	killer := &killer{t: t, hub: hub, random: rand.New(rand.NewPCG(seed, 0)), counts: map[string]int{}, lastPID: map[string]int{}}
-	killer.run(kills)
+	killer.run(kills, append([]string{"hub"}, audience.plugins...))
 	forge.finish()
 	hub.WaitHTTP("/readyz")
 
-	subjects, links := expectEachOnce(t, hub, forge.deliveries.Load())
-	repeats := transcript.expect(t, subjects)
+	history, repeats := expectEachOnce(t, hub, forge.deliveries.Load()), 0
+	history.expectIn(t, "IRC", func() (subjects []string) {
+		subjects, repeats = audience.transcript.heard()
+		return subjects
+	})
 	if most := killer.counts["hub"] + killer.counts["irc"]; repeats > most {
 		t.Errorf("%d lines were repeated, though at most %d were in flight", repeats, most)
 	}
-	t.Logf("seed %d, kills %v: %d deliveries, %d retries, %d short links, %d lines repeated",
-		seed, killer.counts, len(subjects), forge.retries.Load(), links, repeats)
+	audience.expect(t, history)
+	t.Logf("seed %d, kills %v: %d deliveries, %d retries, %d short links, %d lines repeated on IRC", seed, killer.counts, history.length(), forge.retries.Load(), history.links, repeats)
 }
 
 type killer struct {
@@ -56,13 +54,12 @@ type killer struct {
 }
 
 // run goes in shuffled rounds, so that every seed reaches every victim.
-func (killer *killer) run(kills int) {
-	victims := []string{"hub", "github", "short", "irc"}
-	for kill := range kills {
-		if kill%len(victims) == 0 {
+func (killer *killer) run(kills int, victims []string) {
+	for turn := range kills {
+		if turn%len(victims) == 0 {
 			killer.random.Shuffle(len(victims), func(a, b int) { victims[a], victims[b] = victims[b], victims[a] })
 		}
-		victim := victims[kill%len(victims)]
+		victim := victims[turn%len(victims)]
 		// Short pauses are the likelier, to catch processes that are still starting.
 		time.Sleep(time.Duration(killer.random.IntN(25)*killer.random.IntN(40)) * time.Millisecond)
 		if victim == "hub" {
@@ -94,37 +91,48 @@ func (killer *killer) killPlugin(name string) {
 		return pid > 0 && pid != killer.lastPID[name]
 	})
 	killer.lastPID[name] = pid
+	kill(killer.t, pid)
+}
+
+func kill(t *testing.T, pid int) {
+	t.Helper()
 	process, err := os.FindProcess(pid)
-	harness.Must(killer.t, err)
-	harness.Must(killer.t, process.Kill())
+	harness.Must(t, err)
+	harness.Must(t, process.Kill())
 	_ = process.Release()
 }
 
-// expectEachOnce returns the subjects in the history's order, and how many have a short link. Each link must work.
-func expectEachOnce(t *testing.T, hub *harness.Hub, deliveries int64) (subjects []string, links int) {
+// expectEachOnce also tries each short link.
+func expectEachOnce(t *testing.T, hub *harness.Hub, deliveries int64) (history history) {
 	t.Helper()
 	counts := map[string]int{}
 	for _, event := range hub.History("#commits") {
 		var commits []struct{ Message, URL, ShortURL string }
 		harness.Must(t, json.Unmarshal(event.Data, &commits))
 		for _, commit := range commits {
-			subjects = append(subjects, commit.Message)
+			history.commits = append(history.commits, commit.Message)
 			counts[commit.Message]++
 			if _, code, short := strings.Cut(commit.ShortURL, "/s/"); short {
 				expectRedirect(t, hub, "/s/"+code, commit.URL)
-				links++
+				history.links++
 			}
 		}
+	}
+	for _, event := range hub.History("#notices") {
+		var notice struct{ Message string }
+		harness.Must(t, json.Unmarshal(event.Data, &notice))
+		history.notices = append(history.notices, notice.Message)
+		counts[notice.Message]++
 	}
 	for number := range deliveries {
 		if count := counts[subject(number+1)]; count != 1 {
 			t.Fatalf("delivery %d is in the history %d times", number+1, count)
 		}
 	}
-	if len(subjects) != int(deliveries) || deliveries == 0 {
-		t.Fatalf("the history holds %d commits of %d deliveries", len(subjects), deliveries)
+	if history.length() != int(deliveries) || deliveries == 0 {
+		t.Fatalf("the history holds %d events of %d deliveries", history.length(), deliveries)
 	}
-	return subjects, links
+	return history
 }
 
 func expectRedirect(t *testing.T, hub *harness.Hub, path, want string) {

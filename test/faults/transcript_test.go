@@ -87,25 +87,13 @@ func (transcript *transcript) expect(t *testing.T, want []string) int {
 	return repeats
 }
 
-// expectAtLeastOnce waits for every subject, wants each heard first in this order, and returns how many lines were repeated.
-func (transcript *transcript) expectAtLeastOnce(t *testing.T, want []string) (repeats int) {
-	t.Helper()
-	var first []string
-	for len(first) < len(want) {
-		before := len(first)
-		harness.Eventually(t, fmt.Sprintf("line %d of %d", before+1, len(want)), func() bool {
-			heard, inFlight := transcript.heard()
-			known := map[string]bool{}
-			first = slices.DeleteFunc(slices.Clone(heard), func(subject string) bool {
-				defer func() { known[subject] = true }()
-				return known[subject]
-			})
-			repeats = inFlight + len(heard) - len(first)
-			return len(first) > before
-		})
-	}
-	if !slices.Equal(first, want) {
-		t.Fatalf("IRC heard %q, want %q", first, want)
-	}
-	return repeats
+// heardFirst leaves out every repeat.
+func (transcript *transcript) heardFirst() (first []string, repeats int) {
+	heard, inFlight := transcript.heard()
+	known := map[string]bool{}
+	first = slices.DeleteFunc(slices.Clone(heard), func(subject string) bool {
+		defer func() { known[subject] = true }()
+		return known[subject]
+	})
+	return first, inFlight + len(heard) - len(first)
 }

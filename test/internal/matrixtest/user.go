@@ -141,11 +141,22 @@ func (user *User) IsJoined(room, other string) bool {
 // Messages returns up to 1,000 of the last that a sender wrote in a room, oldest first.
 func (user *User) Messages(room, sender string) []Message {
 	user.server.t.Helper()
-	var page struct{ Chunk []Message }
-	filter := url.QueryEscape(fmt.Sprintf(`{"limit":1000,"types":["m.room.message"],"senders":[%q]}`, sender))
-	user.Call(http.MethodGet, "/rooms/"+room+"/messages?dir=b&limit=1000&filter="+filter, nil, &page)
-	slices.Reverse(page.Chunk)
-	return page.Chunk
+	const limit = 1000
+	filter := url.QueryEscape(fmt.Sprintf(`{"limit":%d,"types":["m.room.message"],"senders":[%q]}`, limit, sender))
+	var messages []Message
+	for from := ""; ; {
+		var page struct {
+			Chunk []Message
+			End   string
+		}
+		user.Call(http.MethodGet, fmt.Sprintf("/rooms/%s/messages?dir=b&limit=%d&filter=%s%s", room, limit, filter, from), nil, &page)
+		// A page may be short of the limit by the events that the filter takes out.
+		if messages = append(messages, page.Chunk...); len(page.Chunk) < limit/2 || page.End == "" {
+			slices.Reverse(messages)
+			return messages
+		}
+		from = "&from=" + url.QueryEscape(page.End)
+	}
 }
 
 // WaitSaid waits until a message of the sender holds part, and returns all their messages.
