@@ -71,7 +71,6 @@ func TestWhatKeepsAHubFromStarting(t *testing.T) {
 	server := natstest.Start(t, "")
 	table := harness.ClusterTable(server.Address)
 	running := harness.StartHubs(t, table, "a")[0]
-	expectRefusal(t, running, "backup copy.db", "a cluster's data is in NATS")
 	expectRefusal(t, harness.NewNamedHub(t, "A", table), "serve", "give each hub its own name")
 	expectRefusal(t, harness.NewNamedHub(t, "b", table), "cluster import", "stop the cluster's hubs first: a")
 
@@ -87,7 +86,8 @@ func TestWhatKeepsAHubFromStarting(t *testing.T) {
 		expectRefusal(t, harness.NewNamedHub(t, "b", tables), "serve", cause)
 	}
 	running.Stop()
-	expectRefusal(t, running, "backup copy.db", "a cluster's data is in NATS")
+	server.Kill()
+	expectRefusal(t, running, "backup copy.db", "NATS is out of reach")
 }
 
 func TestConfigMistakes(t *testing.T) {

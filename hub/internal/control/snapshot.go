@@ -13,7 +13,7 @@ import (
 const stallTimeout = 5 * time.Second
 
 // ErrClusterSnapshot refuses a backup of what the hub does not hold.
-var ErrClusterSnapshot = errors.New("a cluster's data is in NATS; back it up there, as with `nats backup account`")
+var ErrClusterSnapshot = errors.New("a cluster's data is in NATS; `fbihub backup` reads it there, and needs the config's [cluster] table")
 
 // Snapshot copies the hub's store to writer. That takes as long as the store is large.
 func (client Client) Snapshot(ctx context.Context, writer io.Writer) error {

@@ -116,23 +116,29 @@ func (store *Store) openChannel(ctx context.Context, name string) (place, error)
 // Channels implements router.Store.
 func (store *Store) Channels() ([]string, error) {
 	return operate(store, func(ctx context.Context) (list []string, _ error) {
-		streams, err := store.streamNames(ctx, store.prefix+".history.*")
-		if err != nil {
-			return nil, err
-		}
-		infos, err := gather(ctx, len(streams), func(ctx context.Context, index int) (*jetstream.StreamInfo, error) {
-			return store.lookUp(ctx, streams[index])
-		})
+		infos, err := store.histories(ctx)
 		store.channels.mutex.Lock()
 		defer store.channels.mutex.Unlock()
 		for _, info := range infos {
-			if info != nil && info.State.LastSeq > 0 {
+			if info.State.LastSeq > 0 {
 				name := info.Config.Description
 				list, store.channels.keeps[name] = append(list, name), cmp.Or(store.channels.keeps[name], info.Config.MaxAge)
 			}
 		}
 		return list, err
 	})
+}
+
+// histories describes the stream of each channel that has one.
+func (store *Store) histories(ctx context.Context) ([]*jetstream.StreamInfo, error) {
+	streams, err := store.streamNames(ctx, store.prefix+".history.*")
+	if err != nil {
+		return nil, err
+	}
+	infos, err := gather(ctx, len(streams), func(ctx context.Context, index int) (*jetstream.StreamInfo, error) {
+		return store.lookUp(ctx, streams[index])
+	})
+	return slices.DeleteFunc(infos, func(info *jetstream.StreamInfo) bool { return info == nil }), err
 }
 
 func (store *Store) streamNames(ctx context.Context, subject string) (names []string, _ error) {

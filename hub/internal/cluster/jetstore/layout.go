@@ -9,6 +9,7 @@
 //	                =.REVISION: a part of a large value
 //	bucket keys     CHANNEL.HASH: when a dedupe key came, in big-endian Unix nanoseconds
 //	                replaced.REVISION: nothing (see layout.replaced)
+//	                channel.CHANNEL: the name of one that has no history, written with its keys; it may be missing
 //	bucket leases   PLUGIN: the holder's instance, its write before this one, and its name; or nothing
 //	history_CHANNEL a record (see commit.EncodeRecord) at each seq, whose origin is name@hub
 //	annex_CHANNEL   part: a part of a large record; SEQ: the record that replaces a redacted one
@@ -94,6 +95,9 @@ func stateKey(subject string) string {
 func (layout layout) dedupeKey(channel string, key commit.Hash) place {
 	return layout.key(keysBucket, fmt.Sprintf("%s.%x", channelID(channel), key))
 }
+
+// channelName tells a backup whose the keys with an id are.
+func (layout layout) channelName(id string) place { return layout.key(keysBucket, "channel."+id) }
 
 // replaced exists once a conditional write has replaced a version of the state.
 func (layout layout) replaced(version uint64) place {

@@ -102,6 +102,12 @@ func (tx *transaction) Seen(channel string, key commit.Hash) bool {
 func (tx *transaction) Remember(channel string, key commit.Hash, now time.Time) error {
 	place := tx.store.dedupeKey(channel, key)
 	tx.written[place] = tx.put(place, binary.BigEndian.AppendUint64(nil, uint64(now.UnixNano())), nil)
+	if _, hasHistory := tx.store.channels.opened.Load(channel); !hasHistory {
+		// Written anew in each commit, the name lasts as long as the keys.
+		if name := tx.store.channelName(channelID(channel)); tx.written[name].seq == 0 {
+			tx.written[name] = stored{seq: tx.add(name, stored{data: []byte(channel)})}
+		}
+	}
 	return nil
 }
 
@@ -109,7 +115,10 @@ func (tx *transaction) Append(channel string, event *router.Event) error {
 	history, err := tx.store.openChannel(tx.ctx, channel)
 	tx.fail(err)
 	qualified := *event
-	qualified.Origin = router.Qualify(event.Origin, tx.store.hub)
+	// An event from a cluster's backup may name its hub already.
+	if router.Bare(event.Origin) == event.Origin {
+		qualified.Origin = router.Qualify(event.Origin, tx.store.hub)
+	}
 	event.Seq = tx.putRecord(channel, history, &qualified)
 	return nil
 }
