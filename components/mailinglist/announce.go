@@ -11,17 +11,13 @@ import (
 	"github.com/fbihub/fbihub/plugins/payload"
 )
 
-const (
-	// postPrefix starts both a post's dedupe key and the state key that marks
-	// it as seen, which outlasts the channel's history.
-	postPrefix    = "post/"
-	mostStrangers = 1000
-)
+const mostStrangers = 1000
 
 type post struct {
 	header header.Header
 	key    string
 	old    bool
+	mark   []byte
 }
 
 // commit saves the cursor, marks the posts as seen and announces the new ones, all at once.
@@ -35,7 +31,7 @@ func (watcher *watcher) commit(ctx context.Context, next cursor, messages []mail
 	var keys []string
 	for _, post := range posts {
 		// Other lists' posts are marked too, in case the config names them later.
-		changes = append(changes, plugins.Change{Key: post.key, Value: []byte{stateFormat}})
+		changes = append(changes, plugins.Change{Key: post.key, Value: post.mark})
 		if list := post.header.List(); watcher.settings.Projects[list] == "" {
 			watcher.logStranger(list)
 		} else if !post.old {
@@ -65,7 +61,8 @@ func (watcher *watcher) unseen(ctx context.Context, messages []mailbox.Message) 
 		}
 		key := postPrefix + fields.Key()
 		if _, repeated := posts[key]; !repeated && fields.List() != "" {
-			keys, posts[key] = append(keys, key), post{fields, key, watcher.cursor.predates(message)}
+			old := watcher.cursor.predates(message) || watcher.cursor.mayHaveForgotten(message, fields.Date())
+			keys, posts[key] = append(keys, key), post{fields, key, old, watcher.mark(message.Received, fields.Date())}
 		}
 	}
 	if len(keys) == 0 {

@@ -32,6 +32,10 @@ type cursor struct {
 	Last       uint32   `json:"last"`
 	Backlog    uint32   `json:"backlog"`    // the newest UID that the first look found
 	Unreadable []uint32 `json:"unreadable"` // passed over, and still to be tried
+	Reread     uint32   `json:"reread"`     // the newest UID that the last rewind found
+
+	Floor   int64 `json:"floor"`   // the Unix time before which marks may have been deleted
+	Undated int64 `json:"undated"` // the Unix time of the marks that have none
 }
 
 func loadCursor(ctx context.Context, hub *plugins.Hub, settings settings) (cursor, error) {
@@ -73,7 +77,7 @@ func (cursor cursor) rewound(address string, validity, newest uint32) cursor {
 	} else {
 		cursor.Backlog = 0
 	}
-	cursor.Address, cursor.Validity, cursor.Last, cursor.Unreadable = address, validity, 0, nil
+	cursor.Address, cursor.Validity, cursor.Last, cursor.Unreadable, cursor.Reread = address, validity, 0, nil, newest
 	return cursor
 }
 

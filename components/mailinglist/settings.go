@@ -30,6 +30,7 @@ type settings struct {
 	Mailbox      string            `setting:"mailbox"`
 	Interval     time.Duration     `setting:"interval"`
 	Timeout      time.Duration     `setting:"timeout"`
+	Remember     time.Duration     `setting:"remember"`
 	Projects     map[string]string `setting:"projects"`
 	ArchiveURLs  map[string]string `setting:"archive_urls"`
 	ArchiveHosts []string          `setting:"archive_hosts"`
@@ -45,7 +46,7 @@ type oauthSettings struct {
 func (oauth oauthSettings) wanted() bool { return oauth != oauthSettings{} }
 
 func defaultSettings() settings {
-	return settings{TLS: true, Mailbox: "INBOX", Interval: time.Minute, Timeout: 30 * time.Second}
+	return settings{TLS: true, Mailbox: "INBOX", Interval: time.Minute, Timeout: 30 * time.Second, Remember: 180 * 24 * time.Hour}
 }
 
 // problems collects every mistake, so that one run of `fbihub check` shows all.
@@ -67,6 +68,7 @@ func (settings *settings) check() error {
 	problems.require(isLine(settings.Mailbox), "mailbox", `expected a name, like "INBOX"`)
 	problems.require(settings.Interval > 0, "interval", "expected a duration above zero")
 	problems.require(settings.Timeout > 0, "timeout", "expected a duration above zero")
+	problems.require(settings.Remember >= time.Second, "remember", `expected at least a second, like "180d"`)
 	problems.require((settings.Password != "") != settings.OAuth.wanted(), "password", "expected either a password or an oauth table")
 	if oauth := settings.OAuth; oauth.wanted() {
 		problems.require(isPrivate(oauth.TokenURL), "oauth.token_url", "expected an https URL; http is for loopback only")

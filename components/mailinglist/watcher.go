@@ -24,6 +24,7 @@ type watcher struct {
 	cursor    cursor          // as it was last saved
 	suspect   uint32          // UIDs up to this one were in a batch that failed
 	retryAt   time.Time       // when to try the unreadable messages again
+	forgetAt  time.Time       // when to look for old marks again
 	strangers map[string]bool // lists that were logged as not configured
 	trouble   string          // the failure that was logged last
 }
@@ -66,6 +67,7 @@ func (watcher *watcher) watch(ctx context.Context, worked func()) error {
 			return err
 		}
 		watcher.reportWatching()
+		watcher.forgetIfDue(ctx)
 		if err := connection.Wait(watcher.settings.Interval); err != nil {
 			return err
 		}

@@ -6,8 +6,10 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"mime"
+	"net/mail"
 	"regexp"
 	"strings"
+	"time"
 )
 
 // Fields are the header fields that this package reads.
@@ -91,6 +93,12 @@ func (header Header) List() string {
 // Subject returns the subject as one line of text.
 func (header Header) Subject() string {
 	return shorten(header.text(header.first("subject")), longestSubject)
+}
+
+// Date returns when the post says it was written, or the zero time.
+func (header Header) Date() time.Time {
+	date, _ := mail.ParseDate(header.first("date"))
+	return date
 }
 
 func (header Header) messageID() string {
