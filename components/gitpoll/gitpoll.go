@@ -36,6 +36,7 @@ func (plugin *gitpoll) Configure(config plugins.Config) (plugins.Manifest, error
 
 // Start gives each repository a goroutine, so that none waits for another.
 func (plugin *gitpoll) Start(_ context.Context, hub *plugins.Hub) error {
+	removeOtherMirrors(plugin.cacheDir, plugin.settings.Repositories)
 	health := newHealth(hub, len(plugin.settings.Repositories))
 	for index := range plugin.settings.Repositories {
 		repository := &plugin.settings.Repositories[index]

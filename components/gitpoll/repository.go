@@ -42,7 +42,7 @@ func (repository *repository) id() string {
 		place = filepath.Clean(repository.URL) // a relative path may move along with the hub
 	}
 	digest := sha256.Sum256([]byte(strings.ToLower(repository.name()) + "\n" + place))
-	return fmt.Sprintf("%x", digest[:12])
+	return fmt.Sprintf("%x", digest[:idBytes])
 }
 
 // complete fills in what the URL implies. On an error it names the key at fault.

@@ -15,7 +15,10 @@ import (
 //	ID/format      stateFormat, written last by the first poll
 //	ID/tip/DIGEST  a ref's hash (20 bytes), then its name
 //	ID/seen/XX     the records of a [ledger] for hashes that start with XX
-const stateFormat = "1"
+const (
+	stateFormat = "1"
+	idBytes     = 12
+)
 
 // store is the part of [plugins.Hub] that a poller uses.
 type store interface {
