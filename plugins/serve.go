@@ -33,7 +33,7 @@ func Serve(implementation Plugin) {
 		Logger:          hclog.NewNullLogger(),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			options = append(options, wire.ServerOptions()...)
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32))...)
+			return grpc.NewServer(append(options, wire.OnlyHub(), grpc.MaxRecvMsgSize(math.MaxInt32))...)
 		},
 	})
 	os.Exit(0)

@@ -27,7 +27,7 @@ const (
 // handshakeVariables would tell a program that it is a plugin, and where this one's socket is.
 var handshakeVariables = []string{
 	"FBIHUB_PLUGIN", "PLUGIN_PROTOCOL_VERSIONS", "PLUGIN_MIN_PORT", "PLUGIN_MAX_PORT", "PLUGIN_CLIENT_CERT",
-	"PLUGIN_MULTIPLEX_GRPC", "PLUGIN_UNIX_SOCKET_DIR", "PLUGIN_UNIX_SOCKET_GROUP",
+	"PLUGIN_MULTIPLEX_GRPC", "PLUGIN_UNIX_SOCKET_DIR", "PLUGIN_UNIX_SOCKET_GROUP", "PLUGIN_HUB_PID",
 }
 
 // command is a chat command and the program behind it.

@@ -19,6 +19,7 @@ import (
 
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/server"
+	"github.com/fbihub/fbihub/internal/processgroup"
 )
 
 const (
@@ -84,6 +85,7 @@ func (program *program) serve(ctx context.Context, withBanner bool) error {
 	if err != nil {
 		return err
 	}
+	defer processgroup.Adopt()()
 	for {
 		handover, err := program.runHub(ctx, inheritance, withBanner)
 		if handover == nil {

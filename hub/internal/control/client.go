@@ -77,6 +77,9 @@ func (client Client) DialFBI(ctx context.Context) (net.Conn, error) {
 	if _, err = fmt.Fprintf(connection, "GET %s HTTP/1.1\r\nHost: control\r\n\r\n", FBIPath); err == nil {
 		_, err = io.ReadFull(connection, answer)
 	}
+	if bytes.HasPrefix(answer, []byte("HTTP/1.1 403 ")) {
+		return nil, errors.Join(errors.New(refusal), connection.Close())
+	}
 	if err != nil || string(answer) != Switched {
 		return nil, errors.Join(errors.New("the hub's control socket did not switch to FBI"), err, connection.Close())
 	}

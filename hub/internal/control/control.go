@@ -1,5 +1,6 @@
 // Package control is the socket over which commands reach a running hub. It
-// speaks HTTP. Whoever can open it owns the hub, so only the hub's user can.
+// speaks HTTP. Whoever can open it owns the hub, so only the hub's user can,
+// and none of the plugins that are confined.
 package control
 
 import (

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/net/netutil"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
+	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/fbi"
 	"github.com/fbihub/fbihub/hub/internal/listener/jstp"
 	"github.com/fbihub/fbihub/hub/internal/listener/tenthbit"
@@ -90,6 +91,7 @@ func (server *Server) secure() error {
 func (server *Server) serve() {
 	server.connections, server.endConnections = context.WithCancel(context.Background())
 	server.public, server.private = drainable(newHTTPServer(server.publicRoutes())), drainable(newHTTPServer(server.controlRoutes()))
+	control.Guard(server.private.Server)
 	timeout := server.config.Load().Limits.RequestTimeout
 	server.public.ReadTimeout, server.public.ReadHeaderTimeout = timeout, min(timeout, server.public.ReadHeaderTimeout)
 	transport.SetPacketTimeout(timeout)

@@ -53,7 +53,7 @@ func check(ctx context.Context, spec Spec) Findings {
 }
 
 func (spec Spec) warnings(manifest *pb.ConfigureResponse) []settings.Problem {
-	warnings := spec.underTable(manifest.Warnings)
+	warnings := append(spec.underTable(manifest.Warnings), spec.memoryWarnings()...)
 	rights := spec.rights(manifest)
 	for list, needs := range map[string][]string{"subscribe": manifest.Needs.GetSubscribe(), "publish": manifest.Needs.GetPublish()} {
 		granted := rights.MayPublish

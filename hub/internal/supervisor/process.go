@@ -61,6 +61,7 @@ func startProcess(ctx context.Context, spec Spec, output *output) (*process, err
 		SyncStdout: output.writer(),
 		SyncStderr: output.writer(),
 		RunnerFunc: func(_ hclog.Logger, prepared *exec.Cmd, socketDirectory string) (gorunner.Runner, error) {
+			prepared.Env = append(prepared.Env, fmt.Sprint(wire.HubVariable, "=", os.Getpid()))
 			process.runner.handshakeEnvironment, process.runner.socketDirectory = prepared.Env, socketDirectory
 			return process.runner, nil
 		},
@@ -86,6 +87,10 @@ func (process *process) connect(ctx context.Context, spec Spec) error {
 		return err
 	}
 	process.connection = dispensed.(*grpc.ClientConn)
+	// Client has waited for the connection, to open a stream of its own.
+	if err := process.runner.closeSocket(); err != nil {
+		return err
+	}
 	process.service = pb.NewPluginClient(process.connection)
 	if process.manifest, err = process.service.Configure(ctx, request, grpc.MaxCallRecvMsgSize(maxManifestBytes)); err != nil {
 		return fmt.Errorf("%w: %w", ErrConfigure, process.explain(err))
@@ -95,6 +100,9 @@ func (process *process) connect(ctx context.Context, spec Spec) error {
 
 // explain words a gRPC error, or replaces it by the exit that caused it.
 func (process *process) explain(err error) error {
+	if reason := process.runner.killedFor.Load(); reason != nil {
+		return *reason
+	}
 	failure, isRPC := status.FromError(err)
 	if !isRPC {
 		return err

@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/fbihub/fbihub/internal/processgroup"
@@ -34,7 +35,9 @@ type runner struct {
 	command   *exec.Cmd
 	group     *processgroup.Group
 	handshake string
+	socket    string // its path, unless it is TCP
 	exited    chan struct{}
+	killedFor atomic.Pointer[error]
 }
 
 func newRunner(startup context.Context, spec Spec, output *output) *runner {
@@ -64,6 +67,7 @@ func (runner *runner) Start(context.Context) error {
 		stderr.flush()
 		close(runner.exited)
 	}()
+	go runner.boundMemory()
 
 	select {
 	case runner.handshake = <-firstLine:
@@ -96,6 +100,9 @@ func (runner *runner) pid() int { return runner.command.Process.Pid }
 
 // exitError is valid once exited has closed.
 func (runner *runner) exitError() error {
+	if reason := runner.killedFor.Load(); reason != nil {
+		return *reason
+	}
 	if words := runner.output.lastWords(); words != "" {
 		return fmt.Errorf("it ended (%s) after saying: %s", runner.command.ProcessState, words)
 	}
@@ -114,6 +121,7 @@ func (runner *runner) terminate() {
 // PluginToHost refuses a socket that another user could reach.
 func (runner *runner) PluginToHost(network, address string) (string, string, error) {
 	if network == "unix" && filepath.Dir(address) == runner.socketDirectory {
+		runner.socket = address
 		return network, address, nil
 	}
 	// On Windows go-plugin listens on TCP only.

@@ -32,6 +32,7 @@ func must[Value any](value Value, err error) Value {
 }
 
 func main() {
+	actAsChild()
 	network, address := "unix", filepath.Join(os.Getenv("PLUGIN_UNIX_SOCKET_DIR"), "rogue")
 	switch {
 	case has("tcp"):
@@ -43,6 +44,9 @@ func main() {
 	handshake := fmt.Sprintf("1|1|%s|%s|grpc", network, listener.Addr())
 	if has("certificate") {
 		handshake += "|" + certificate()
+	}
+	if has("visited") {
+		defer visit(address)()
 	}
 	fmt.Println(handshake)
 
