@@ -1,6 +1,7 @@
 package mailinglist
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"log/slog"
@@ -47,36 +48,41 @@ func (watcher *watcher) forgetIfDue(ctx context.Context) {
 
 // forget deletes old marks, and raises the floor past them in the same commit.
 func (watcher *watcher) forget(ctx context.Context) error {
-	cursor, cutoff := &watcher.cursor, time.Now().Add(-watcher.settings.Remember).Unix()
 	for after := ""; ; {
 		page, err := watcher.hub.List(ctx, postPrefix, after)
 		if err != nil || len(page) == 0 {
 			return err
 		}
-		var changes []plugins.Change
-		undated := cursor.Undated
-		for _, entry := range page {
-			if after = entry.Key; len(entry.Value) != markBytes && cursor.Undated == 0 {
-				cursor.Undated = time.Now().Unix()
-			}
-			marked := cursor.Undated
-			if len(entry.Value) == markBytes {
-				marked = int64(binary.BigEndian.Uint64(entry.Value[1:]))
-			}
-			if marked < cutoff {
-				// It rises in memory first, since a write that fails may still have been stored.
-				cursor.Floor = max(cursor.Floor, marked+1)
-				changes = append(changes, plugins.Change{Key: entry.Key, Delete: true})
-			}
-		}
-		if len(changes) == 0 && undated == cursor.Undated {
+		after = page[len(page)-1].Key
+		// The cursor changes in memory first, since a write that fails may still have been stored.
+		undated := watcher.cursor.Undated
+		deletions := watcher.cursor.expire(page, time.Now(), watcher.settings.Remember)
+		if len(deletions) == 0 && undated == watcher.cursor.Undated {
 			continue
 		}
-		if err := watcher.hub.Set(ctx, append(changes, jsonChange(cursorKey, cursor))...); err != nil {
+		if err := watcher.hub.Set(ctx, append(deletions, jsonChange(cursorKey, watcher.cursor))...); err != nil {
 			return err
 		}
-		if len(changes) > 0 {
-			slog.Info("forgot old posts", "count", len(changes))
+		if len(deletions) > 0 {
+			slog.Info("forgot old posts", "count", len(deletions))
 		}
 	}
+}
+
+// expire returns the deletions of old marks. Those without a time count from when the first was met.
+func (cursor *cursor) expire(marks []plugins.Entry, now time.Time, remember time.Duration) (deletions []plugins.Change) {
+	for _, mark := range marks {
+		var marked int64
+		if len(mark.Value) == markBytes {
+			marked = int64(binary.BigEndian.Uint64(mark.Value[1:]))
+		} else {
+			cursor.Undated = cmp.Or(cursor.Undated, now.Unix())
+			marked = cursor.Undated
+		}
+		if marked < now.Add(-remember).Unix() {
+			cursor.Floor = max(cursor.Floor, marked+1)
+			deletions = append(deletions, plugins.Change{Key: mark.Key, Delete: true})
+		}
+	}
+	return deletions
 }
