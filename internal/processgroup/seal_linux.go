@@ -2,7 +2,6 @@ package processgroup
 
 import (
 	"errors"
-	"fmt"
 	"net"
 	"os"
 
@@ -10,33 +9,17 @@ import (
 )
 
 // Seal makes this process and its descendants known to [MayBeSealed] for good, whichever hub or command started
-// them: it lowers the hard limit on file locks, which only a privilege can raise. It is for the locked thread
-// that is about to exec a confined plugin.
+// them: it lowers the hard limit on file locks. The caller must also give up new privileges, and
+// CAP_SYS_RESOURCE, with which the limit could be raised again.
 func Seal() error {
 	var limit unix.Rlimit
-	err := unix.Getrlimit(unix.RLIMIT_LOCKS, &limit)
-	if err == nil {
-		if limit.Cur == unix.RLIM_INFINITY {
-			limit.Cur = 1 << 30
-		}
-		err = unix.Setrlimit(unix.RLIMIT_LOCKS, &unix.Rlimit{Cur: limit.Cur, Max: limit.Cur})
-	}
-	// With no new privileges, not even root gets the capability back by exec.
-	if err = errors.Join(err, unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0), dropCapability(unix.CAP_SYS_RESOURCE)); err != nil {
-		return fmt.Errorf("it cannot be kept from the control socket: %w", err)
-	}
-	return nil
-}
-
-func dropCapability(capability int) error {
-	header := unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}
-	var sets [2]unix.CapUserData
-	if err := unix.Capget(&header, &sets[0]); err != nil {
+	if err := unix.Getrlimit(unix.RLIMIT_LOCKS, &limit); err != nil {
 		return err
 	}
-	set, bit := &sets[capability/32], uint32(1)<<(capability%32)
-	set.Effective, set.Permitted, set.Inheritable = set.Effective&^bit, set.Permitted&^bit, set.Inheritable&^bit
-	return unix.Capset(&header, &sets[0])
+	if limit.Cur == unix.RLIM_INFINITY {
+		limit.Cur = 1 << 30
+	}
+	return unix.Setrlimit(unix.RLIMIT_LOCKS, &unix.Rlimit{Cur: limit.Cur, Max: limit.Cur})
 }
 
 // MayBeSealed is false only if the process that opened a Unix connection is shown not to be sealed.

@@ -23,6 +23,7 @@ func init() {
 	deeds["leave a brief orphan"] = func() string { return output("setsid sleep 0.1 >/dev/null 2>&1 & echo $!") }
 	deeds["have a hoarder"] = func() string { return output(`setsid "$0" hoard >/dev/null 2>&1 & echo $!`) }
 	deeds["use the control socket"] = useControlSocket
+	deeds["use the other socket"] = useOtherSocket
 	deeds["have a daemon use the control socket"] = func() string {
 		return output(`prlimit --pid $$ --locks=unlimited 2>/dev/null; setsid "$0" use-control-socket &`)
 	}
@@ -52,6 +53,12 @@ func useControlSocket() string {
 	socket := must(net.Dial("unix", "data/control.sock"))
 	must(io.WriteString(socket, "GET /control/status HTTP/1.0\r\n\r\n"))
 	return string(must(io.ReadAll(socket)))
+}
+
+// useOtherSocket tries the path that the test has left in the plugin's readable folder.
+func useOtherSocket() string {
+	_, err := net.Dial("unix", string(must(os.ReadFile("told/socket"))))
+	return fmt.Sprint(err)
 }
 
 // visit connects to the rogue's socket before the hub can.
