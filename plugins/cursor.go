@@ -3,7 +3,9 @@ package plugins
 import (
 	"context"
 	"log/slog"
+	"time"
 
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
@@ -22,10 +24,12 @@ func (hub *Hub) History(ctx context.Context, channel string, after uint64, limit
 // Await waits for events of a kept channel whose seq is above after, and returns at least one.
 func (hub *Hub) Await(ctx context.Context, channel string, after uint64) (Page, error) {
 	for {
+		began := time.Now()
 		page, err := hub.read(ctx, &pb.Read{Channel: channel, After: after, Wait: true})
 		if err != nil || len(page.Events) > 0 {
 			return page, err
 		}
+		wire.ReadEnded(ctx, time.Since(began))
 	}
 }
 

@@ -33,6 +33,7 @@ type feed struct {
 
 	wake      chan struct{}
 	unsaved   bool
+	answered  int // the last of the sleepers' asked that it has seen
 	saveDelay time.Duration
 	saveTimer *time.Timer
 }

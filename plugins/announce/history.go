@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 	"golang.org/x/sync/singleflight"
 
+	"github.com/fbihub/fbihub/internal/wire"
 	"github.com/fbihub/fbihub/plugins"
 )
 
@@ -76,6 +77,7 @@ func openHistory(ctx context.Context, hub reader, sources []string) (*history, e
 
 // watch follows one source until the plugin stops.
 func (history *history) watch(ctx context.Context, source int) error {
+	ctx = wire.OnCursorsAsked(ctx, history.sleepers.hurry)
 	for {
 		after := history.view.Load().heads[source]
 		page, err := whileUnavailable(ctx, func() (plugins.Page, error) { return history.hub.Await(ctx, history.sources[source], after) })

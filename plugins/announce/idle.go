@@ -15,15 +15,29 @@ import (
 type sleepers struct {
 	mutex sync.Mutex // whoever holds it may move their places
 	feeds []*feed
+	asked int // how often the hub has asked for the cursors
+}
+
+// hurry has the feeds save now, since a place that is unsaved holds history in a store that is filling up.
+func (sleepers *sleepers) hurry() {
+	sleepers.mutex.Lock()
+	defer sleepers.mutex.Unlock()
+	sleepers.asked++
+	for _, feed := range sleepers.feeds {
+		if feed.answered = sleepers.asked; feed.unsaved {
+			feed.saveTimer.Reset(0)
+		}
+	}
 }
 
 // sleep returns when there may be something to say, with due set if it is time to save.
 func (feed *feed) sleep(ctx context.Context, seen *view) (due bool) {
 	sleepers := &feed.history.sleepers
 	sleepers.mutex.Lock()
-	if feed.history.view.Load() != seen {
+	due, feed.answered = feed.unsaved && feed.answered != sleepers.asked, sleepers.asked
+	if due || feed.history.view.Load() != seen {
 		sleepers.mutex.Unlock()
-		return false
+		return due
 	}
 	sleepers.feeds = append(sleepers.feeds, feed)
 	sleepers.mutex.Unlock()

@@ -3,6 +3,7 @@ package announce
 import (
 	"cmp"
 	"context"
+	"log/slog"
 	"slices"
 	"strings"
 
@@ -91,6 +92,9 @@ func (plugin *plugin) Start(ctx context.Context, hub *plugins.Hub) error {
 			return err
 		}
 		plugin.bots = append(plugin.bots, bot)
+	}
+	if err := clearLeftovers(ctx, hub, plugin.bots); err != nil {
+		slog.Warn("the state of destinations that are gone stays until the next start", "error", err)
 	}
 	hub.SetHealth(summarize(plugin.bots))
 	hub.Go(func(ctx context.Context) error { return shared.health.report(ctx, hub, plugin.bots) })

@@ -74,7 +74,7 @@ Output has colour only on a terminal, and none if NO_COLOR is set.`,
 		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),
 		group("cluster", "Set up several hubs as one", program.clusterImportCommand()),
-		program.backupCommand(), program.pluginCommand(), versionCommand(),
+		program.backupCommand(), program.compactCommand(), program.pluginCommand(), versionCommand(),
 		program.initCommand(), completionCommand(), manualCommand(),
 	)
 	root.InitDefaultHelpCmd()

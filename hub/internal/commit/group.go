@@ -26,7 +26,17 @@ type outcome struct {
 	receipt router.Receipt
 	event   router.Event
 	err     error
-	broken  bool // it failed half-way, and is left out from then on
+	leftOut bool // it was refused, or failed half-way
+}
+
+// Refuse leaves out each write for which judge returns an error. It comes before Apply.
+func (group *Group) Refuse(judge func(*router.Write) error) {
+	for index, write := range group.Writes {
+		if outcome := &group.outcomes[index]; !outcome.leftOut {
+			outcome.err = judge(write)
+			outcome.leftOut = outcome.err != nil
+		}
+	}
 }
 
 // Apply puts the writes into a transaction. It may be called again, with another.
@@ -34,7 +44,7 @@ func (group *Group) Apply(tx Transaction, clock *Clock) error {
 	now := time.Now()
 	for index, write := range group.Writes {
 		outcome := &group.outcomes[index]
-		if outcome.broken {
+		if outcome.leftOut {
 			continue
 		}
 		// A refused write has changed nothing, so the rest of the group goes on.
@@ -44,7 +54,7 @@ func (group *Group) Apply(tx Transaction, clock *Clock) error {
 		attempt := *write // apply edits the event, and may have to start afresh
 		if outcome.receipt, outcome.err = apply(tx, &attempt, clock.tick(now)); outcome.err != nil {
 			slog.Error("the store cannot take a write", "channel", write.Channel, "error", outcome.err)
-			outcome.broken = true
+			outcome.leftOut = true
 			return ErrBrokenWrite
 		}
 		outcome.event = attempt.Event

@@ -3,6 +3,7 @@ package commit
 import (
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -17,6 +18,8 @@ type Queue struct {
 	waiting chan waiting
 	closed  bool
 	drained chan struct{}
+
+	groupBytes atomic.Int64
 }
 
 type waiting struct {
@@ -27,15 +30,19 @@ type waiting struct {
 // NewQueue calls commit, on one goroutine, for groups of about groupBytes at most.
 func NewQueue(groupBytes int, commit func(*Group) error) *Queue {
 	queue := &Queue{waiting: make(chan waiting, queueLength), drained: make(chan struct{})}
+	queue.SetGroupBytes(groupBytes)
 	go func() {
 		defer close(queue.drained)
 		for first := range queue.waiting {
-			group := queue.gather(first, groupBytes)
+			group := queue.gather(first, int(queue.groupBytes.Load()))
 			group.finish(commit(group))
 		}
 	}()
 	return queue
 }
+
+// SetGroupBytes changes the bound of a group.
+func (queue *Queue) SetGroupBytes(size int) { queue.groupBytes.Store(int64(size)) }
 
 func (queue *Queue) gather(first waiting, groupBytes int) *Group {
 	group := &Group{Writes: []*router.Write{first.write}, Bytes: first.write.Size(), Since: first.since}

@@ -79,6 +79,11 @@ func (checker *checker) limits() {
 	if limits.GuestRate < 0 || limits.FailedLogins < 0 || max(limits.GuestRate, limits.FailedLogins) > most {
 		checker.fail("limits", "guest_rate and failed_logins must be from 1 to %d, or 0 for no limit", most)
 	}
+	if limits.Store != 0 && checker.Cluster != nil {
+		checker.fail("limits.store", "a cluster's data is in NATS: set max_file_store in its jetstream block, or max_file for the account")
+	} else if limits.Store != 0 && limits.Store < 1<<20 {
+		checker.fail("limits.store", `must be at least "1MiB", or 0 for no cap`)
+	}
 	positive("connections", int64(limits.Connections))
 	positive("subscriptions", int64(limits.Subscriptions))
 	positive("enrich_timeout", int64(limits.EnrichTimeout))

@@ -98,6 +98,7 @@ type Limits struct {
 	GuestRate      int           `setting:"guest_rate"`
 	FailedLogins   int           `setting:"failed_logins"`
 	RequestTimeout time.Duration `setting:"request_timeout"`
+	Store          settings.Size `setting:"store"` // 0 for no cap
 }
 
 // Permissions are lists of patterns.

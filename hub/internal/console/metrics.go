@@ -67,6 +67,13 @@ func (console *Console) collect(metrics chan<- prometheus.Metric) {
 	for channel, head := range console.Router.Heads() {
 		emit("channel_seq", "The newest seq of a kept channel.", gauge, float64(head), "channel", channel)
 	}
+	if store := status.Store; store != nil {
+		emit("store_file_bytes", "The size of the store's file.", gauge, float64(store.File))
+		emit("store_used_bytes", "What is in use of it.", gauge, float64(store.Used))
+		emit("store_cap_bytes", "limits.store, or 0.", gauge, float64(store.Cap))
+		emit("store_dropped_events_total", "Events that were dropped early, at the cap.", counter, float64(store.Dropped))
+		emit("store_refused_writes_total", "Publishes and chat messages that were refused at the cap.", counter, float64(store.Refused))
+	}
 	if cluster := status.Cluster; cluster != nil {
 		emit("cluster_up", "Whether NATS and the store in it can be used.", gauge, number[cluster.Trouble == ""])
 		emit("cluster_hubs", "The hubs within reach, this one included.", gauge, float64(len(cluster.Hubs)+1))

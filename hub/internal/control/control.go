@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/cluster"
+	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
@@ -51,6 +52,7 @@ type Status struct {
 	Plugins     []supervisor.Status `json:"plugins"`
 	Certificate *Certificate        `json:"certificate,omitempty"`
 	Cluster     *cluster.Status     `json:"cluster,omitempty"`
+	Store       *store.Usage        `json:"store,omitempty"` // nil in a cluster
 }
 
 // Certificate describes one that the hub gets by ACME.

@@ -93,6 +93,14 @@ func (server *Server) openStore() error {
 		return err
 	}
 	server.store, server.snapshot = opened, control.SnapshotHandler(opened.Snapshot)
+	server.file = opened
 	server.router, err = router.New(running.Name, opened, policy)
 	return err
+}
+
+// applyCap comes once the supervisor has its plugins, since they say what history must stay.
+func (server *Server) applyCap() {
+	if server.file != nil {
+		server.file.SetCap(int64(server.config.Load().Limits.Store), server.supervisor)
+	}
 }

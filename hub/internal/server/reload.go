@@ -46,6 +46,7 @@ func (server *Server) reload(ctx context.Context, builtins []string) error {
 		server.member.Link.Refresh()
 	}
 	server.supervisor.Apply(specs)
+	server.applyCap()
 	if server.acme != nil {
 		server.acme.wake()
 	}

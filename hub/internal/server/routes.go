@@ -60,6 +60,9 @@ func (server *Server) controlRoutes() http.Handler {
 		_ = json.NewEncoder(writer).Encode(status)
 	})
 	routes.HandleFunc("POST "+control.RestartPath, server.serveRestart)
+	if server.file != nil {
+		routes.HandleFunc("POST "+control.CompactPath, control.CompactHandler(server.file.Compact))
+	}
 	routes.HandleFunc(control.ConsolePath, server.serveConsoleLink)
 	routes.HandleFunc(control.SnapshotPath, func(writer http.ResponseWriter, request *http.Request) {
 		if server.snapshot == nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/listener/bayeux"
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
@@ -39,6 +40,7 @@ type Server struct {
 	store      storage
 	snapshot   http.Handler    // nil in a cluster
 	member     *cluster.Member // nil outside one
+	file       *store.Store    // the same as store; nil in a cluster
 	router     *router.Router
 	supervisor *supervisor.Supervisor
 	console    *console.Console
@@ -73,7 +75,9 @@ func Start(ctx context.Context, settings *config.Config, version string, inherit
 		return nil, err
 	}
 	server.supervisor.Apply(specs)
+	server.applyCap()
 	server.serve()
+	server.workers.Go(func() { server.supervisor.TendCursors(server.connections) })
 	if server.acme != nil {
 		server.workers.Go(func() { server.acme.run(server.connections) })
 	}
@@ -178,6 +182,9 @@ func (server *Server) Status() (control.Status, <-chan struct{}) {
 	}
 	if server.acme != nil {
 		status.Certificate = server.acme.status()
+	}
+	if server.file != nil {
+		status.Store = new(server.file.Usage())
 	}
 	if server.member != nil {
 		status.Cluster = server.member.Status()

@@ -19,9 +19,12 @@ const groupBytes = 32 << 20
 func (store *Store) Submit(write *router.Write) { store.queue.Submit(write) }
 
 func (store *Store) commit(group *commit.Group) error {
+	if err := store.admit(group); err != nil {
+		slog.Error("the store cannot drop history to stay under limits.store", "error", err)
+	}
 	err := commit.ErrBrokenWrite
 	for errors.Is(err, commit.ErrBrokenWrite) {
-		err = store.database.Update(func(tx *bbolt.Tx) error { return group.Apply(transaction{tx}, &store.clock) })
+		err = store.database.Update(func(tx *bbolt.Tx) error { return group.Apply(transaction{tx, store.database}, &store.clock) })
 	}
 	if err != nil {
 		store.hasFailed.Store(true)
@@ -31,7 +34,10 @@ func (store *Store) commit(group *commit.Group) error {
 }
 
 // transaction implements commit.Transaction.
-type transaction struct{ *bbolt.Tx }
+type transaction struct {
+	*bbolt.Tx
+	database *database
+}
 
 func (tx transaction) Lookup(space, key string) router.Entry {
 	if bucket := tx.Bucket(spacesBucket).Bucket([]byte(space)); bucket != nil {
@@ -45,6 +51,7 @@ func (tx transaction) Set(change router.Change) error {
 	if err != nil {
 		return err
 	}
+	tx.database.touch(inSpace(change.Space), []byte(change.Key))
 	if change.Delete {
 		return space.Delete([]byte(change.Key))
 	}
@@ -66,9 +73,12 @@ func (tx transaction) Remember(name string, key commit.Hash, now time.Time) erro
 	if err != nil {
 		return err
 	}
+	expiry := append(encodeTime(now), key[:]...)
+	tx.database.touch(inChannel(name, keysBucket), key[:])
+	tx.database.touch(inChannel(name, expiryBucket), expiry)
 	return errors.Join(
 		channel.Bucket(keysBucket).Put(key[:], encodeTime(now)),
-		channel.Bucket(expiryBucket).Put(append(encodeTime(now), key[:]...), nil),
+		channel.Bucket(expiryBucket).Put(expiry, nil),
 	)
 }
 
@@ -83,6 +93,7 @@ func (tx transaction) Append(name string, event *router.Event) error {
 	if event.Seq, err = events.NextSequence(); err != nil {
 		return err
 	}
+	tx.database.touch(inChannel(name, eventsBucket), encodeNumber(event.Seq))
 	return events.Put(encodeNumber(event.Seq), commit.EncodeRecord(event))
 }
 
@@ -100,5 +111,6 @@ func (tx transaction) Redact(redaction *router.Redaction) error {
 		return err
 	}
 	event.Data, event.Extra = redaction.Data, redaction.Extra
+	tx.database.touch(inChannel(redaction.Channel, eventsBucket), key)
 	return events.Put(key, commit.EncodeRecord(&event))
 }

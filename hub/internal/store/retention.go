@@ -41,6 +41,7 @@ func (store *Store) SetRetention(channels map[string]router.Kept) error {
 			if err != nil {
 				return err
 			}
+			store.database.touch(inChannel(name, nil), keepKey)
 			if err := channel.Put(keepKey, encodeNumber(uint64(keep))); err != nil {
 				return err
 			}
@@ -59,11 +60,14 @@ func retention(channel *bbolt.Bucket) time.Duration {
 func (store *Store) sweepLoop() {
 	for wait := sweepInterval; ; {
 		select {
-		case <-store.closing:
+		case <-store.lifetime.Done():
 			return
 		case <-time.After(wait):
 		}
 		removed, err := store.sweep(time.Now())
+		if err == nil && removed < sweepSlice {
+			removed, err = store.shrink()
+		}
 		switch {
 		case err != nil:
 			store.hasFailed.Store(true)
@@ -98,9 +102,12 @@ func (store *Store) sweep(now time.Time) (removed int, err error) {
 			// The keys are listed first, since deleting under a cursor can skip some.
 			events, keys := expired(channel, now, sweepSlice-removed)
 			for _, seq := range events {
+				store.database.touch(inChannel(string(name), eventsBucket), seq)
 				err = errors.Join(err, channel.Bucket(eventsBucket).Delete(seq))
 			}
 			for _, key := range keys {
+				store.database.touch(inChannel(string(name), expiryBucket), key)
+				store.database.touch(inChannel(string(name), keysBucket), key[numberSize:])
 				err = errors.Join(err, channel.Bucket(expiryBucket).Delete(key), channel.Bucket(keysBucket).Delete(key[numberSize:]))
 			}
 			removed += len(events) + len(keys)

@@ -23,7 +23,15 @@ func seal(path string) {
 		return
 	}
 	time.Sleep(min(time.Until(changed.Add(clockTick)), clockTick))
-	_ = os.WriteFile(path+sealSuffix, []byte(description), 0o600)
+	original, err := os.Stat(path)
+	if err != nil {
+		return
+	}
+	_ = os.Remove(path + sealSuffix)
+	if file, err := createLike(path+sealSuffix, original); err == nil {
+		_, _ = file.WriteString(description)
+		_ = file.Close()
+	}
 }
 
 // breakSeal removes the seal, so that a kill leaves none, and reports whether it vouched for the file.

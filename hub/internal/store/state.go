@@ -19,7 +19,7 @@ func (store *Store) Get(space string, keys []string) (entries []router.Entry, er
 	err = store.database.View(func(tx *bbolt.Tx) error {
 		size := 0
 		for _, key := range keys {
-			entry := transaction{tx}.Lookup(space, key)
+			entry := transaction{Tx: tx}.Lookup(space, key)
 			if size += len(entry.Value); size > commit.GetBytes {
 				return commit.ErrGetTooLarge
 			}
@@ -47,4 +47,15 @@ func (store *Store) List(space, prefix, after string, limit int) (entries []rout
 		return nil
 	})
 	return entries, err
+}
+
+// Spaces lists those that have ever had a key.
+func (store *Store) Spaces() (list []string, err error) {
+	err = store.database.View(func(tx *bbolt.Tx) error {
+		return tx.Bucket(spacesBucket).ForEachBucket(func(name []byte) error {
+			list = append(list, string(name))
+			return nil
+		})
+	})
+	return list, err
 }

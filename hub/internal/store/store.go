@@ -51,13 +51,16 @@ var (
 
 // Store is a router.Store on one file.
 type Store struct {
-	database *bbolt.DB
-	epoch    string
-	clock    commit.Clock // for the goroutine that commits
-	queue    *commit.Queue
-	sweeper  sync.WaitGroup
-	closing  <-chan struct{}
-	stop     context.CancelFunc
+	database   *database
+	epoch      string
+	clock      commit.Clock // for the goroutine that commits
+	queue      *commit.Queue
+	sweeper    sync.WaitGroup
+	lifetime   context.Context
+	stop       context.CancelFunc
+	limiter    limiter
+	compacting sync.Mutex
+	closed     bool // guarded by compacting
 	// hasFailed says that a write went wrong, so the next start should check the file.
 	hasFailed atomic.Bool
 }
@@ -75,12 +78,9 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 			return nil, err
 		}
 	}
-	database, err := bbolt.Open(path, 0o600, &bbolt.Options{Timeout: lockTimeout, FreelistType: bbolt.FreelistMapType})
+	database, err := openDatabase(path)
 	if err != nil {
-		return nil, fmt.Errorf("%s %w", path, explain(err))
-	}
-	if err := database.View(checkFormat); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s %w", path, err), database.Close())
+		return nil, err
 	}
 	store := &Store{database: database}
 	if err = store.loadEpoch(); err == nil {
@@ -90,7 +90,7 @@ func Open(path string, channels map[string]router.Kept) (*Store, error) {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), database.Close())
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	store.queue, store.closing, store.stop = commit.NewQueue(groupBytes, store.commit), ctx.Done(), stop
+	store.queue, store.lifetime, store.stop = commit.NewQueue(groupBytes, store.commit), ctx, stop
 	store.sweeper.Go(store.sweepLoop)
 	return store, nil
 }
@@ -105,7 +105,7 @@ func (store *Store) loadEpoch() error {
 		return err
 	}
 	// A restored file has whatever mode its copying gave it. Some file systems have no modes.
-	_ = os.Chmod(store.database.Path(), 0o600)
+	_ = os.Chmod(store.database.path, 0o600)
 	store.epoch = rand.Text()
 	return store.database.Update(func(tx *bbolt.Tx) error { return tx.Bucket(metaBucket).Put(epochKey, []byte(store.epoch)) })
 }
@@ -127,9 +127,11 @@ func (store *Store) Close() error {
 	store.stop()
 	store.queue.Close()
 	store.sweeper.Wait()
-	// A database that is closed has no path.
-	if path := store.database.Path(); path != "" && !store.hasFailed.Load() {
-		seal(path)
+	store.compacting.Lock()
+	defer store.compacting.Unlock()
+	if !store.closed && !store.hasFailed.Load() {
+		seal(store.database.path)
 	}
+	store.closed = true
 	return store.database.Close()
 }

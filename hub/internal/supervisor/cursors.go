@@ -4,17 +4,16 @@ import (
 	"cmp"
 	"context"
 	"encoding/binary"
-	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/internal/names"
+	"github.com/fbihub/fbihub/internal/wire"
 	pb "github.com/fbihub/fbihub/proto"
 )
 
 const (
 	defaultReadLimit = 100
 	maxReadLimit     = 1000
-	readWait         = time.Minute
 	seqBytes         = 8
 )
 
@@ -22,7 +21,7 @@ const (
 // are part of the stored format; no channel's name holds a line feed.
 func (session *session) cursorAt(channel, name string, seq uint64) router.Change {
 	return router.Change{
-		Space: "cursors/" + names.Fold(session.plugin.spec.Name), Key: names.Fold(channel) + "\n" + name,
+		Space: cursorSpace(session.plugin.spec.Name), Key: names.Fold(channel) + "\n" + name,
 		Value: binary.BigEndian.AppendUint64(nil, seq), Condition: router.OnlyForward,
 	}
 }
@@ -40,6 +39,7 @@ func (session *session) openCursor(id uint64, open *pb.OpenCursor) error {
 		start = launchHead
 	}
 	cursor := session.cursorAt(open.Channel, open.Name, start)
+	session.plugin.claim(cursor.Key, start)
 	found, err := session.plugin.supervisor.store.Get(cursor.Space, []string{cursor.Key})
 	if err != nil {
 		return err
@@ -66,7 +66,9 @@ func (session *session) acknowledge(id uint64, acknowledge *pb.Acknowledge) erro
 	if acknowledge.Seq > head {
 		return router.Errorf(router.BadRequest, "cannot acknowledge %d: %s ends at %d", acknowledge.Seq, acknowledge.Channel, head)
 	}
-	return session.commit(id, acknowledge.State, session.cursorAt(acknowledge.Channel, acknowledge.Name, acknowledge.Seq))
+	cursor := session.cursorAt(acknowledge.Channel, acknowledge.Name, acknowledge.Seq)
+	session.plugin.claim(cursor.Key, acknowledge.Seq)
+	return session.commit(id, acknowledge.State, cursor)
 }
 
 func (session *session) deleteCursor(id uint64, request *pb.DeleteCursor) error {
@@ -74,6 +76,7 @@ func (session *session) deleteCursor(id uint64, request *pb.DeleteCursor) error 
 		return err
 	}
 	cursor := session.cursorAt(request.Channel, request.Name, 0)
+	session.plugin.disclaim(cursor.Key)
 	return session.commit(id, nil, router.Change{Space: cursor.Space, Key: cursor.Key, Delete: true})
 }
 
@@ -83,8 +86,9 @@ func (session *session) readHistory(id uint64, read *pb.Read) error {
 	}
 	session.workers.Go(func() {
 		defer session.reads.Release(1)
-		waiting, cancel := context.WithTimeout(session.ctx, readWait)
+		waiting, cancel := context.WithTimeout(session.ctx, wire.ReadWait)
 		defer cancel()
+		defer session.plugin.supervisor.whenAsked(cancel)()
 		for {
 			end, replied := session.replyWithPage(id, read, !read.Wait || waiting.Err() != nil)
 			if replied {

@@ -64,6 +64,7 @@ type plugin struct {
 	status   Status
 	manifest *pb.ConfigureResponse // the latest, so that routes outlive a process
 	session  *session              // nil unless it is running
+	claims   claims
 
 	// Also guarded. They are its predecessor's until it has a manifest, so that a failed start loses no notice.
 	destinations []*pb.Destination
@@ -78,7 +79,7 @@ func (supervisor *Supervisor) launch(spec Spec, heads router.Mark, predecessor *
 	}
 	plugin := &plugin{
 		supervisor: supervisor, spec: spec, log: slog.New(tailHandler{slog.With("plugin", spec.Name).Handler(), tail}), tail: tail, heads: heads,
-		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}),
+		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}), claims: claims{starts: map[string]uint64{}},
 		status: Status{Name: spec.Name, Use: spec.Use, State: Starting},
 	}
 	if predecessor != nil {
@@ -222,7 +223,11 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 // offer lets HTTP requests and events to enrich reach a session, until withdraw is called.
 func (plugin *plugin) offer(session *session) (withdraw func(state string)) {
 	stopEnriching := session.routed.Enrich(session.process.manifest.Enriches, session.enrich)
-	plugin.supervisor.update(func() { plugin.status.State, plugin.session = Running, session })
+	plugin.supervisor.update(func() {
+		plugin.status.State, plugin.session = Running, session
+		plugin.claims.settle()
+	})
+	nudge(plugin.supervisor.untended)
 	plugin.log.Info("the plugin is running", "pid", session.process.runner.pid())
 	return func(state string) {
 		stopEnriching()

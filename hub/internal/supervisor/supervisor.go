@@ -4,6 +4,7 @@ package supervisor
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 	"sync"
@@ -21,17 +22,24 @@ type Supervisor struct {
 	leases     Leases // nil outside a cluster
 	bodies     *spool.Spool
 	deliveries *recent[Delivery]
+	untended   chan struct{} // asks for a look at the cursors
 
 	stopping bool // guarded by the mutex
 	mutex    sync.Mutex
 	plugins  map[string]*plugin // by folded name
 	leaving  map[string]*plugin // the last to hold each name, which may still be draining
 	changed  chan struct{}      // closed when any plugin changes state
+	asked    context.Context    // ends when plugins are to write their cursors
+	ask      context.CancelFunc
 }
 
 // New makes a supervisor with no plugins. Large request bodies wait in spoolDirectory.
 func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervisor {
+	asked, ask := context.WithCancel(context.Background())
 	return &Supervisor{
+		asked:      asked,
+		ask:        ask,
+		untended:   make(chan struct{}, 1),
 		router:     hub,
 		store:      store,
 		plugins:    map[string]*plugin{},
@@ -48,6 +56,7 @@ func (supervisor *Supervisor) UseLeases(leases Leases) { supervisor.leases = lea
 // Apply makes specs the set of plugins: new ones start, changed ones restart and
 // the missing ones drain. It does not wait for them.
 func (supervisor *Supervisor) Apply(specs []Spec) {
+	defer nudge(supervisor.untended)
 	heads := supervisor.router.Mark()
 	supervisor.update(func() {
 		former := supervisor.plugins
@@ -80,6 +89,7 @@ func (supervisor *Supervisor) Restart(name string) (found bool) {
 		if former, found = supervisor.plugins[names.Fold(name)]; found && !supervisor.stopping {
 			former.stop()
 			next := supervisor.launch(former.spec, former.heads, former)
+			next.claims = former.claims
 			next.status.Restarts, next.status.LastError = former.status.Restarts+1, former.status.LastError
 			supervisor.plugins[names.Fold(name)] = next
 		}
