@@ -123,6 +123,23 @@ func TestCapWaitsForAPluginThatHasNoCursorYet(t *testing.T) {
 	same(t, offer(t, client, accepted), true)
 }
 
+func TestCapKeepsWhatAPluginThatIsDownHasYetToHear(t *testing.T) {
+	t.Parallel()
+	irc := irctest.NewServer(t)
+	working := capped + ircTables(irc, "{ name = '#dev', max_backlog = 1000 }")
+	hub := harness.StartHub(t, working)
+	accepted := fill(t, hub.Login())
+	// These came before the failing plugin was taken on, so only its stored cursor speaks for them.
+	hub.Reconfigure(capped + "[plugins.irc]\ncommand = ['sh', '-c', 'exit 1']\n")
+	same(t, offer(t, hub.Login(), accepted), false)
+	same(t, len(hub.History("#commits")), accepted)
+	irc.Start()
+	hub.Reconfigure(working)
+	same(t, len(irc.WaitSaid("#dev", fmt.Sprintf("change-%d.", accepted-1))), accepted)
+	client := hub.Login()
+	harness.Eventually(t, "room", func() bool { return offer(t, client, accepted) })
+}
+
 // inSpace edits a space of a stopped hub's store.
 func inSpace(t *testing.T, hub *harness.Hub, name string, edit func(*bbolt.Bucket, []string)) {
 	t.Helper()

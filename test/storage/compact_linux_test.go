@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
+	"github.com/fbihub/fbihub/test/internal/irctest"
 )
 
 // bloated returns a running hub with 40 events on #commits, and much free space.
@@ -63,6 +64,17 @@ func TestCompactOfAStoppedHubKeepsOwnerModeAndSeal(t *testing.T) {
 	expectCommits(t, hub, 40)
 	same(t, epoch(hub), began)
 	same(t, hub.Login().Publish("#forge", "1").Seq, 41)
+}
+
+func TestReleasedStoreCompactsAndOpensWhole(t *testing.T) {
+	t.Parallel()
+	store, made := loadFixture(t, "format1")
+	irc := irctest.StartServer(t)
+	hub := harness.NewHub(t, tables(irc))
+	harness.WriteFile(t, storePath(hub), store)
+	run(t, hub, "compact", 0, "freed ")
+	same(t, fileSize(t, hub) < int64(len(store)), true)
+	same(t, epoch(expectOnStart(t, hub, irc, made)), made.Epoch)
 }
 
 func TestKillsDuringCompactLoseNothing(t *testing.T) {
