@@ -36,7 +36,7 @@ func (store *Store) commit(group *commit.Group) error {
 // transaction implements commit.Transaction.
 type transaction struct {
 	*bbolt.Tx
-	database *database
+	database *database // nil for a backup that is being built, and for reading
 }
 
 func (tx transaction) Lookup(space, key string) router.Entry {

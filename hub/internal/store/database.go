@@ -73,7 +73,7 @@ func (database *database) Close() error { return database.current.Load().Close()
 
 // touch tells a compaction, if there is one, of a key that it must copy again.
 func (database *database) touch(bucket bucketPath, key []byte) {
-	if database.touched != nil && len(database.touched) < mostTouched {
+	if database != nil && database.touched != nil && len(database.touched) < mostTouched {
 		database.touched[location{bucket, string(key)}] = struct{}{}
 	}
 }
