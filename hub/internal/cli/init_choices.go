@@ -12,6 +12,8 @@ import (
 	"strings"
 	"text/template"
 	"unicode/utf8"
+
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
 const plainIRCPort = "6667"
@@ -69,7 +71,8 @@ func (chosen *choices) ask(input io.Reader, output io.Writer) error {
 func (chosen *choices) write(file io.Writer, adminHash, webhookSecret string) error {
 	// Go and TOML quote alike, once tidy has refused control characters.
 	quote := func(text string) string { return strconv.Quote(strings.ReplaceAll(text, "${", "$${")) }
-	page := template.Must(template.New("config").Funcs(template.FuncMap{"quote": quote}).Parse(configTemplate))
+	canConfine := func() bool { return supervisor.CheckSandbox() == nil }
+	page := template.Must(template.New("config").Funcs(template.FuncMap{"quote": quote, "sandbox": canConfine}).Parse(configTemplate))
 	return page.Execute(file, struct {
 		*choices
 		AdminHash, WebhookSecret string

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/fbihub/fbihub/hub/internal/conformance"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
 func pluginTestCommand() *cobra.Command {
@@ -23,7 +24,8 @@ func pluginTestCommand() *cobra.Command {
 
 The test needs no config, opens no port and throws its store away. The plugin
 does run: it gets sample events and each command that it declares, from an
-admin, and acts on them as its settings say.`,
+admin, and acts on them as its settings say. Where the system has a sandbox, it
+runs in that, unless you give --sandbox=false.`,
 		Example: `  fbihub plugin test --settings '{"greeting":"hello"}' -- python3 plugin.py`,
 		Args: func(_ *cobra.Command, arguments []string) error {
 			if len(arguments) == 0 {
@@ -46,6 +48,9 @@ admin, and acts on them as its settings say.`,
 	}
 	command.Flags().SetInterspersed(false)
 	command.Flags().StringVar(&settings, "settings", "{}", "the plugin's table, as a `JSON` object")
+	command.Flags().BoolVar(&options.Sandbox, "sandbox", supervisor.CheckSandbox() == nil, "confine the plugin, as process.sandbox does")
+	command.Flags().StringArrayVar(&options.Read, "read", nil, "a `PATH` that it may read in the sandbox")
+	command.Flags().StringArrayVar(&options.Write, "write", nil, "a `PATH` that it may write to in the sandbox")
 	command.Flags().DurationVar(&options.Timeout, "timeout", 10*time.Second, "how long to wait for the start and for each answer")
 	return command
 }

@@ -57,7 +57,7 @@ func printStatus(status control.Status) error {
 		return nil
 	}
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "\nPLUGIN\t"+paint(normal, "STATE")+"\tRESTARTS\tNOTES")
+	_, _ = fmt.Fprintln(table, "\nPLUGIN\t"+paint(normal, "STATE")+"\tRESTARTS\tCONFINED\tNOTES")
 	for _, plugin := range status.Plugins {
 		state := paint(green, plugin.State)
 		if !plugin.IsReady() {
@@ -72,7 +72,11 @@ func printStatus(status control.Status) error {
 		if plugin.LastError != "" {
 			notes = append(notes, "last error: "+plugin.LastError)
 		}
-		_, _ = fmt.Fprintf(table, "%s\t%s\t%d\t%s\n", plugin.Name, state, plugin.Restarts, plain(strings.Join(notes, "; ")))
+		confined := "no"
+		if plugin.Confined {
+			confined = "yes"
+		}
+		_, _ = fmt.Fprintf(table, "%s\t%s\t%d\t%s\t%s\n", plugin.Name, state, plugin.Restarts, confined, plain(strings.Join(notes, "; ")))
 	}
 	return table.Flush()
 }

@@ -27,8 +27,9 @@ type Config struct {
 	Chat     Chat               `setting:"chat"`
 	Cluster  *Cluster           `setting:"cluster"`
 
-	source string // as it was read
-	text   string // the same with line feeds, for finding the line of a key
+	included []string // the files of { file = … }
+	source   string   // as it was read
+	text     string   // the same with line feeds, for finding the line of a key
 }
 
 // SetDefaults fills in what a file may leave out.

@@ -73,6 +73,7 @@ func (expander *expander) file(key, path string) string {
 	if path = expander.text(key, path); len(expander.problems) > before {
 		return ""
 	}
+	expander.config.included = append(expander.config.included, expander.config.absolute(path))
 	text, err := readText(expander.config.absolute(path))
 	if err != nil {
 		expander.fail(key, "%v", err)

@@ -105,6 +105,14 @@ func (config *Config) decode(tree map[string]any) error {
 	return nil
 }
 
+// Paths makes paths absolute, as they would be if the config held them.
+func (config *Config) Paths(paths []string) (absolute []string) {
+	for _, path := range paths {
+		absolute = append(absolute, config.absolute(path))
+	}
+	return absolute
+}
+
 func (config *Config) absolute(path string) string {
 	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
 		return filepath.Join(home, path[1:])

@@ -30,6 +30,9 @@ const (
 type Options struct {
 	Command  []string
 	Settings map[string]any
+	// Sandbox, Read and Write are as the keys under process.
+	Sandbox     bool
+	Read, Write []string
 	// Timeout bounds the plugin's start and each of its answers.
 	Timeout time.Duration
 	Version string
@@ -69,16 +72,28 @@ func Run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 
+	// The folder's own config is kept from the plugin, as it will be later.
+	if hub.Path, err = filepath.Abs("config.toml"); err != nil {
+		return err
+	}
+	hub.Directory = filepath.Dir(hub.Path)
 	everything := &config.Permissions{Subscribe: []string{"*"}, Publish: []string{"*"}}
 	hub.HTTP = &config.HTTP{PublicURL: "http://hub.invalid"}
 	hub.Plugins = map[string]config.Plugin{pluginName: {
 		Command: options.Command, Settings: options.Settings, Allow: everything,
 		// Pings are a point of their own; the regular ones would end the plugin under some other point.
-		Process: config.Process{StartTimeout: options.Timeout, PingTimeout: time.Hour},
+		Process: config.Process{
+			StartTimeout: options.Timeout, PingTimeout: time.Hour,
+			Sandbox: &options.Sandbox, Read: hub.Paths(options.Read), Write: hub.Paths(options.Write),
+		},
 	}}
 	exam := &exam{
 		Options: options, ctx: ctx, spec: server.Specs(hub, options.Version)[0],
 		supervisor: supervisor.New(routes, kept, hub.DataDir), record: newRecord(), counts: map[grade]int{},
+	}
+	exam.spec.Secrets.Keys = append(exam.spec.Secrets.Keys, filepath.Join(hub.Directory, "data"))
+	if err := exam.spec.MakeFolders(); err != nil {
+		return err
 	}
 	if exam.caller, err = routes.ConnectPlugin(exam.record, callerName, everything.Rights()); err != nil {
 		return err

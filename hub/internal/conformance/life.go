@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"strings"
 
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
@@ -22,6 +21,8 @@ func (exam *exam) start() bool {
 		configure = fail(err, "Serve fbihub.plugin.v1.Plugin without TLS before you print the handshake, and answer Configure at once.")
 	case errors.Is(err, supervisor.ErrPublicSocket):
 		socket = fail(err, "Other users can reach any other address; make the socket directly in that folder.")
+	case err != nil && exam.Sandbox && strings.Contains(strings.ToLower(err.Error()), "permission denied"):
+		handshake = fail(err, "It runs in a sandbox. Name the files that it needs with --read or --write, or give --sandbox=false.")
 	case err != nil:
 		handshake = fail(err, `Listen, then print and flush "1|1|unix|PATH|grpc" before any other output. Log to standard error.`)
 	case len(trial.Manifest().Problems) > 0:
@@ -65,10 +66,7 @@ func (exam *exam) unknownSetting() outcome {
 }
 
 func (exam *exam) ready() outcome {
-	err := os.MkdirAll(exam.spec.CacheDir, 0o700)
-	if err == nil {
-		err = exam.trial.Run(exam.record)
-	}
+	err := exam.trial.Run(exam.record)
 	if err == nil {
 		err = exam.await(exam.Timeout, func() bool { return exam.record.now().ready })
 	}

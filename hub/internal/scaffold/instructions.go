@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
 	"github.com/fbihub/fbihub/internal/settings"
 )
 
@@ -37,6 +38,7 @@ Scripts answer its commands as they are. Any other plugin or account that does
 needs "%[1]s" in its publish list.
 
 %[3]s
+process.write = ["%[1]s"]
 allow = { subscribe = ["#commits", "#mailinglist", "#forge", "#notices"], publish = ["#commands"] }
 folder = "%[1]s"
 
@@ -56,5 +58,8 @@ func (language Language) instructions(name string, steps, command []string) stri
 	}
 	key := settings.Child("plugins", name)
 	head := fmt.Sprintf("[%s]\ncommand = [%s]", key, strings.Join(quoted, ", "))
+	if supervisor.CheckSandbox() == nil {
+		head += "\nprocess.sandbox = true"
+	}
 	return text + fmt.Sprintf(language.next, name, strings.Join(command, " "), head, key)
 }

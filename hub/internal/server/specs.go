@@ -13,6 +13,7 @@ import (
 // Specs is the supervisor's share of the config: its plugins, in order of name.
 func Specs(settings *config.Config, version string) []supervisor.Spec {
 	placements := map[string]supervisor.Placement{config.RunOnOne: supervisor.OneHub, config.RunOnAll: supervisor.EveryHub}
+	secrets := hubSecrets(settings)
 	var specs []supervisor.Spec
 	for _, name := range slices.Sorted(maps.Keys(settings.Plugins)) {
 		plugin := settings.Plugins[name]
@@ -25,8 +26,9 @@ func Specs(settings *config.Config, version string) []supervisor.Spec {
 				Sandbox: process.Sandbox, Read: process.Read, Write: process.Write, Memory: int64(process.Memory),
 			},
 			Directory: settings.Directory, CacheDir: filepath.Join(settings.DataDir, "plugins", names.Fold(name)),
-			HubName: settings.Name, HubVersion: version, PublicURL: settings.PublicURL(),
+			HubName: settings.Name, HubVersion: version, PublicURL: settings.PublicURL(), Secrets: secrets,
 		})
+		secrets.AddPlugin(specs[len(specs)-1])
 	}
 	return specs
 }

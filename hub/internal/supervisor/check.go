@@ -44,6 +44,9 @@ func Check(ctx context.Context, specs []Spec) Findings {
 }
 
 func check(ctx context.Context, spec Spec) Findings {
+	if err := spec.checkSandbox(); err != nil {
+		return Findings{Refusals: []settings.Problem{settings.Problemf(spec.key()+".process.sandbox", "%v", err)}}
+	}
 	process, err := startProcess(ctx, spec, newOutput(nil))
 	if err != nil {
 		return Findings{Failures: []settings.Problem{settings.Problemf(spec.key(), "%v", err)}}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
 	"reflect"
 	"time"
 
@@ -43,6 +42,7 @@ type Status struct {
 	LastError string `json:"last_error,omitempty"`
 	Healthy   bool   `json:"healthy"`
 	Detail    string `json:"detail,omitempty"`
+	Confined  bool   `json:"confined"`
 }
 
 // IsReady reports whether the plugin is as it should be on this hub.
@@ -80,7 +80,7 @@ func (supervisor *Supervisor) launch(spec Spec, heads router.Mark, predecessor *
 	plugin := &plugin{
 		supervisor: supervisor, spec: spec, log: slog.New(tailHandler{slog.With("plugin", spec.Name).Handler(), tail}), tail: tail, heads: heads,
 		wanted: make(chan struct{}, 1), stop: stop, gone: make(chan struct{}), claims: claims{starts: map[string]uint64{}},
-		status: Status{Name: spec.Name, Use: spec.Use, State: Starting},
+		status: Status{Name: spec.Name, Use: spec.Use, State: Starting, Confined: spec.isConfined()},
 	}
 	if predecessor != nil {
 		plugin.destinations = predecessor.destinations
@@ -98,7 +98,11 @@ func (supervisor *Supervisor) launch(spec Spec, heads router.Mark, predecessor *
 }
 
 func (plugin *plugin) runs(spec Spec) bool {
-	return plugin != nil && reflect.DeepEqual(plugin.spec, spec)
+	if plugin == nil {
+		return false
+	}
+	spec.Secrets = plugin.spec.Secrets // watchSandbox follows those
+	return reflect.DeepEqual(plugin.spec, spec)
 }
 
 func (plugin *plugin) isGone() bool {
@@ -166,10 +170,10 @@ func (plugin *plugin) rest(ctx context.Context, delay time.Duration) bool {
 
 // runOnce lasts as long as one process, and returns why it ended.
 func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error) {
-	if err := os.MkdirAll(plugin.spec.CacheDir, 0o700); err != nil {
+	if err := plugin.spec.MakeFolders(); err != nil {
 		return readyAt, err
 	}
-	process, err := startProcess(ctx, plugin.spec, newOutput(plugin.log))
+	process, err := startProcess(ctx, plugin.latestSpec(), newOutput(plugin.log))
 	if err != nil {
 		return readyAt, err
 	}
@@ -204,6 +208,9 @@ func (plugin *plugin) runOnce(ctx context.Context) (readyAt time.Time, err error
 	}
 	readyAt = time.Now()
 	withdraw := plugin.offer(session)
+	watching, stopWatching := context.WithCancel(ctx)
+	defer stopWatching()
+	go plugin.watchSandbox(watching, process.runner.sandbox)
 	select {
 	case <-session.ctx.Done():
 		withdraw(Restarting)

@@ -34,6 +34,7 @@ type runner struct {
 
 	command   *exec.Cmd
 	group     *processgroup.Group
+	sandbox   *sandbox // nil if it is not confined
 	handshake string
 	socket    string // its path, unless it is TCP
 	exited    chan struct{}
@@ -53,6 +54,12 @@ func (runner *runner) Start(context.Context) error {
 	command := exec.Command(arguments[0], arguments[1:]...)
 	command.Dir = runner.spec.Directory
 	command.Env = append(runner.spec.environment(), runner.handshakeEnvironment...)
+	if runner.spec.isConfined() {
+		if runner.sandbox, err = confine(command, runner.spec, runner.socketDirectory); err != nil {
+			return fmt.Errorf("it cannot be confined: %w", err)
+		}
+		defer runner.sandbox.release()
+	}
 	stdout, stderr := runner.output.writer(), runner.output.writer()
 	firstLine := stdout.takeFirstLine()
 	command.Stdout, command.Stderr, command.WaitDelay = stdout, stderr, pipeDelay

@@ -26,6 +26,7 @@ type Spec struct {
 	HubName    string
 	HubVersion string
 	PublicURL  string
+	Secrets    *Secrets // one for all the plugins of a config
 }
 
 // Grants are patterns of what a plugin may subscribe to and publish on.

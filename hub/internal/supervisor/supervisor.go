@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/spool"
@@ -17,6 +18,7 @@ import (
 
 // Supervisor is the hub's set of plugins.
 type Supervisor struct {
+	secrets    atomic.Pointer[Secrets]
 	router     *router.Router
 	store      router.Store
 	leases     Leases // nil outside a cluster
@@ -62,6 +64,7 @@ func (supervisor *Supervisor) Apply(specs []Spec) {
 		former := supervisor.plugins
 		supervisor.plugins = map[string]*plugin{}
 		for _, spec := range specs {
+			supervisor.secrets.Store(spec.Secrets)
 			key := names.Fold(spec.Name)
 			if same := former[key]; same.runs(spec) {
 				supervisor.plugins[key] = same

@@ -155,6 +155,7 @@ type PluginStatus struct {
 	LastError string `json:"last_error"`
 	Healthy   bool
 	Detail    string
+	Confined  bool
 }
 
 // Plugin returns a plugin's status, or the zero value if the hub has no such plugin.
