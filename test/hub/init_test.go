@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -54,6 +55,9 @@ func TestInitWithFlagsGivesAWorkingHub(t *testing.T) {
 	harness.Must(t, json.Unmarshal([]byte(output), &made))
 	if strings.Contains(configOf(t, hub), made["admin_secret"]) {
 		t.Error("the config holds the admin's secret")
+	}
+	if runtime.GOOS == "linux" {
+		harness.Contains(t, configOf(t, hub), "process.sandbox = true")
 	}
 	hub.Start()
 	hub.LoginAs(made["admin_user"], made["admin_secret"]).Publish("#anything", "1")

@@ -92,8 +92,8 @@ func TestScaffoldedPluginsAnswerOnNgircd(t *testing.T) {
 			hub.Configure(irc + table)
 			awaitTotal(t, hub, 5)
 			ask("alice: commits on main so far: 5")
-			if status := hub.Plugin("tally"); status.Restarts != 0 {
-				t.Errorf("the plugin was restarted: %+v", status)
+			if status := hub.Plugin("tally"); status.Restarts != 0 || !status.Confined {
+				t.Errorf("the plugin was restarted, or is not confined: %+v", status)
 			}
 
 			hub.Stop()

@@ -39,13 +39,13 @@ allow = { subscribe = ["#commands", "#commits"], publish = ["paper"] }`)
 	hear := func(line string) {
 		t.Helper()
 		harness.Eventually(t, line, func() bool {
-			said, _ := os.ReadFile(filepath.Join(folder, "out.txt")) // it is missing until the first line
+			said, _ := os.ReadFile(filepath.Join(folder, "chat", "out.txt")) // it is missing until the first line
 			return strings.Contains(string(said), line)
 		})
 	}
 	hub.Login().Publish("#notices", `{"source":"deploy","message":"v2 is *live*"}`)
 	hear(`#dev *deploy* v2 is \*live\*` + "\n")
-	harness.WriteFile(t, filepath.Join(folder, "in.txt"), "#dev alice !version\n#dev alice !commits\n#dev alice !help\n")
+	harness.WriteFile(t, filepath.Join(folder, "chat", "in.txt"), "#dev alice !version\n#dev alice !commits\n#dev alice !help\n")
 	hear("#dev git version")
 	hear("#dev alice: commits on main so far: 0\n")
 	hear("status")

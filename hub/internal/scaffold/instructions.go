@@ -30,17 +30,17 @@ branch = "main"
 Paste the tables below into config.toml and save. Paths count from the config's
 folder. Then speak in the chat, and read it:
 
-    echo '#dev alice !help' >> %[1]s/in.txt
+    echo '#dev alice !help' >> %[1]s/chat/in.txt
     fbihub pub '#notices' '{"source":"deploy","message":"v2 is live"}'
-    tail -F %[1]s/out.txt
+    tail -F %[1]s/chat/out.txt
 
 Scripts answer its commands as they are. Any other plugin or account that does
 needs "%[1]s" in its publish list.
 
 %[3]s
-process.write = ["%[1]s"]
+process.write = ["%[1]s/chat"]
 allow = { subscribe = ["#commits", "#mailinglist", "#forge", "#notices"], publish = ["#commands"] }
-folder = "%[1]s"
+folder = "%[1]s/chat"
 
 [[%[4]s.channels]]
 name = "#dev"

@@ -36,6 +36,9 @@ func actAsChild() {
 		hoard := bytes.Repeat([]byte{1}, hoardBytes)
 		hang()
 		runtime.KeepAlive(hoard)
+	case has("try"):
+		fmt.Print(try(os.Args[2]))
+		os.Exit(0)
 	case has("use-control-socket"):
 		fmt.Println(useControlSocket())
 		os.Exit(0)

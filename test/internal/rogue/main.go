@@ -87,6 +87,9 @@ func (service) HandleHttp(_ context.Context, request *pb.HttpRequest) (*pb.HttpR
 	if has("bad-status") {
 		return &pb.HttpResponse{Status: 42}, nil
 	}
+	if attempt, found := strings.CutPrefix(string(request.Body), "try "); found {
+		return &pb.HttpResponse{Body: []byte(try(attempt))}, nil
+	}
 	if deed := deeds[string(request.Body)]; deed != nil {
 		return &pb.HttpResponse{Body: []byte(deed())}, nil
 	}
