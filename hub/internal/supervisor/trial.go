@@ -30,7 +30,10 @@ func (supervisor *Supervisor) Try(ctx context.Context, spec Spec, log *slog.Logg
 	if err != nil {
 		return nil, err
 	}
-	return &Trial{plugin: &plugin{supervisor: supervisor, spec: spec, log: slog.Default(), heads: supervisor.router.Mark()}, process: process}, nil
+	plugin := &plugin{
+		supervisor: supervisor, spec: spec, log: slog.Default(), heads: supervisor.router.Mark(), claims: claims{starts: map[string]uint64{}},
+	}
+	return &Trial{plugin: plugin, process: process}, nil
 }
 
 // Manifest is the plugin's answer to Configure.
