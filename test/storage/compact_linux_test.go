@@ -25,7 +25,7 @@ func bloated(t *testing.T) *harness.Hub {
 	return hub
 }
 
-func expectCommits(t *testing.T, hub *harness.Hub, least int) (count int) {
+func expectCommits(t *testing.T, hub *harness.Hub, least int) {
 	t.Helper()
 	history := hub.History("#commits")
 	if len(history) < least {
@@ -35,7 +35,6 @@ func expectCommits(t *testing.T, hub *harness.Hub, least int) (count int) {
 		same(t, event.Seq, uint64(index+1))
 		harness.Contains(t, string(event.Data), fmt.Sprintf("[%d,", index))
 	}
-	return len(history)
 }
 
 func TestCompactOfAStoppedHubKeepsOwnerModeAndSeal(t *testing.T) {
