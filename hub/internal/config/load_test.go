@@ -44,7 +44,7 @@ func TestDefaults(t *testing.T) {
 	equal(t, config.DataDir, filepath.Join(directory, "data"))
 	equal(t, *config.HTTP, HTTP{Address: "127.0.0.1:5380", PublicURL: "http://127.0.0.1:5380"})
 	equal(t, *config.Listen.FBI, FBI{Address: "127.0.0.1:5348"})
-	equal(t, config.Limits, Limits{32 << 20, 64 << 10, 64 << 20, 100_000, 100_000, 500 * time.Millisecond, 512 << 20, 500, 30, time.Minute})
+	equal(t, config.Limits, Limits{32 << 20, 64 << 10, 64 << 20, 100_000, 100_000, 500 * time.Millisecond, 512 << 20, 500, 30, time.Minute, 0})
 	equal(t, config.Plugins["short"], Plugin{
 		Use: "shortener", Settings: map[string]any{},
 		Process: Process{StartTimeout: 20 * time.Second, PingTimeout: 15 * time.Second},
