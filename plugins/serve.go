@@ -47,6 +47,9 @@ type registration struct {
 
 func (registration *registration) GRPCServer(_ *plugin.GRPCBroker, server *grpc.Server) error {
 	pb.RegisterPluginServer(server, registration.service)
+	if output, isOutput := registration.service.plugin.(pb.OutputServer); isOutput {
+		pb.RegisterOutputServer(server, output)
+	}
 	return nil
 }
 

@@ -2627,6 +2627,461 @@ func (x *EnrichResponse) GetState() []*StateChange {
 	return nil
 }
 
+// InspectRequest names at most 20 subjects, or none.
+type InspectRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Subjects      []*Subject             `protobuf:"bytes,1,rep,name=subjects,proto3" json:"subjects,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *InspectRequest) Reset() {
+	*x = InspectRequest{}
+	mi := &file_fbihub_proto_msgTypes[36]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InspectRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InspectRequest) ProtoMessage() {}
+
+func (x *InspectRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[36]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InspectRequest.ProtoReflect.Descriptor instead.
+func (*InspectRequest) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{36}
+}
+
+func (x *InspectRequest) GetSubjects() []*Subject {
+	if x != nil {
+		return x.Subjects
+	}
+	return nil
+}
+
+// Subject is an event of a kept channel, or one commit in it.
+type Subject struct {
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Channel string                 `protobuf:"bytes,1,opt,name=channel,proto3" json:"channel,omitempty"`
+	Seq     uint64                 `protobuf:"varint,2,opt,name=seq,proto3" json:"seq,omitempty"`
+	// The commit's whole hash. If it is empty, the event is meant as a whole.
+	Commit        string `protobuf:"bytes,3,opt,name=commit,proto3" json:"commit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Subject) Reset() {
+	*x = Subject{}
+	mi := &file_fbihub_proto_msgTypes[37]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Subject) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Subject) ProtoMessage() {}
+
+func (x *Subject) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[37]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Subject.ProtoReflect.Descriptor instead.
+func (*Subject) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{37}
+}
+
+func (x *Subject) GetChannel() string {
+	if x != nil {
+		return x.Channel
+	}
+	return ""
+}
+
+func (x *Subject) GetSeq() uint64 {
+	if x != nil {
+		return x.Seq
+	}
+	return 0
+}
+
+func (x *Subject) GetCommit() string {
+	if x != nil {
+		return x.Commit
+	}
+	return ""
+}
+
+// InspectResponse lists every destination, also those that admins have added or left.
+type InspectResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Standings     []*Standing            `protobuf:"bytes,1,rep,name=standings,proto3" json:"standings,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *InspectResponse) Reset() {
+	*x = InspectResponse{}
+	mi := &file_fbihub_proto_msgTypes[38]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *InspectResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*InspectResponse) ProtoMessage() {}
+
+func (x *InspectResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[38]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use InspectResponse.ProtoReflect.Descriptor instead.
+func (*InspectResponse) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{38}
+}
+
+func (x *InspectResponse) GetStandings() []*Standing {
+	if x != nil {
+		return x.Standings
+	}
+	return nil
+}
+
+// Standing is how one destination is doing. Times are in milliseconds since 1970, or 0 for none.
+type Standing struct {
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Destination *Destination           `protobuf:"bytes,1,opt,name=destination,proto3" json:"destination,omitempty"`
+	// One of ready, muted, parted and failing.
+	State string `protobuf:"bytes,2,opt,name=state,proto3" json:"state,omitempty"`
+	// Why it is failing. It must not quote a secret.
+	Trouble      string `protobuf:"bytes,3,opt,name=trouble,proto3" json:"trouble,omitempty"`
+	MutedUntilMs int64  `protobuf:"varint,4,opt,name=muted_until_ms,json=mutedUntilMs,proto3" json:"muted_until_ms,omitempty"`
+	// How many events that pass its filters it has yet to hear, and when the oldest was stored.
+	Waiting         uint64 `protobuf:"varint,5,opt,name=waiting,proto3" json:"waiting,omitempty"`
+	OldestWaitingMs int64  `protobuf:"varint,6,opt,name=oldest_waiting_ms,json=oldestWaitingMs,proto3" json:"oldest_waiting_ms,omitempty"`
+	LastSaidMs      int64  `protobuf:"varint,7,opt,name=last_said_ms,json=lastSaidMs,proto3" json:"last_said_ms,omitempty"`
+	// Failed tries to connect, join or speak, and messages given up, since the plugin started.
+	Failures uint64 `protobuf:"varint,8,opt,name=failures,proto3" json:"failures,omitempty"`
+	Skipped  uint64 `protobuf:"varint,9,opt,name=skipped,proto3" json:"skipped,omitempty"`
+	// One for each subject, in order.
+	Fates         []*Fate `protobuf:"bytes,10,rep,name=fates,proto3" json:"fates,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Standing) Reset() {
+	*x = Standing{}
+	mi := &file_fbihub_proto_msgTypes[39]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Standing) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Standing) ProtoMessage() {}
+
+func (x *Standing) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[39]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Standing.ProtoReflect.Descriptor instead.
+func (*Standing) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{39}
+}
+
+func (x *Standing) GetDestination() *Destination {
+	if x != nil {
+		return x.Destination
+	}
+	return nil
+}
+
+func (x *Standing) GetState() string {
+	if x != nil {
+		return x.State
+	}
+	return ""
+}
+
+func (x *Standing) GetTrouble() string {
+	if x != nil {
+		return x.Trouble
+	}
+	return ""
+}
+
+func (x *Standing) GetMutedUntilMs() int64 {
+	if x != nil {
+		return x.MutedUntilMs
+	}
+	return 0
+}
+
+func (x *Standing) GetWaiting() uint64 {
+	if x != nil {
+		return x.Waiting
+	}
+	return 0
+}
+
+func (x *Standing) GetOldestWaitingMs() int64 {
+	if x != nil {
+		return x.OldestWaitingMs
+	}
+	return 0
+}
+
+func (x *Standing) GetLastSaidMs() int64 {
+	if x != nil {
+		return x.LastSaidMs
+	}
+	return 0
+}
+
+func (x *Standing) GetFailures() uint64 {
+	if x != nil {
+		return x.Failures
+	}
+	return 0
+}
+
+func (x *Standing) GetSkipped() uint64 {
+	if x != nil {
+		return x.Skipped
+	}
+	return 0
+}
+
+func (x *Standing) GetFates() []*Fate {
+	if x != nil {
+		return x.Fates
+	}
+	return nil
+}
+
+// Fate is what became of a subject in a destination.
+type Fate struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// One of said, shut_out, muted, summed_up, waiting, skipped and unknown. It is
+	// empty if the subject's channel is none of the output's business.
+	Verdict string `protobuf:"bytes,1,opt,name=verdict,proto3" json:"verdict,omitempty"`
+	// When that came about, if it is known.
+	TimeMs int64 `protobuf:"varint,2,opt,name=time_ms,json=timeMs,proto3" json:"time_ms,omitempty"`
+	// The setting that decided, such as "branches", and those of its patterns that did.
+	Key      string   `protobuf:"bytes,3,opt,name=key,proto3" json:"key,omitempty"`
+	Patterns []string `protobuf:"bytes,4,rep,name=patterns,proto3" json:"patterns,omitempty"`
+	// The cause, as a phrase for a person.
+	Detail        string `protobuf:"bytes,5,opt,name=detail,proto3" json:"detail,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fate) Reset() {
+	*x = Fate{}
+	mi := &file_fbihub_proto_msgTypes[40]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fate) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fate) ProtoMessage() {}
+
+func (x *Fate) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[40]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fate.ProtoReflect.Descriptor instead.
+func (*Fate) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{40}
+}
+
+func (x *Fate) GetVerdict() string {
+	if x != nil {
+		return x.Verdict
+	}
+	return ""
+}
+
+func (x *Fate) GetTimeMs() int64 {
+	if x != nil {
+		return x.TimeMs
+	}
+	return 0
+}
+
+func (x *Fate) GetKey() string {
+	if x != nil {
+		return x.Key
+	}
+	return ""
+}
+
+func (x *Fate) GetPatterns() []string {
+	if x != nil {
+		return x.Patterns
+	}
+	return nil
+}
+
+func (x *Fate) GetDetail() string {
+	if x != nil {
+		return x.Detail
+	}
+	return ""
+}
+
+// SayTestRequest names a destination as its Standing does.
+type SayTestRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Destination   *Destination           `protobuf:"bytes,1,opt,name=destination,proto3" json:"destination,omitempty"`
+	Text          string                 `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SayTestRequest) Reset() {
+	*x = SayTestRequest{}
+	mi := &file_fbihub_proto_msgTypes[41]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SayTestRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SayTestRequest) ProtoMessage() {}
+
+func (x *SayTestRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[41]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SayTestRequest.ProtoReflect.Descriptor instead.
+func (*SayTestRequest) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{41}
+}
+
+func (x *SayTestRequest) GetDestination() *Destination {
+	if x != nil {
+		return x.Destination
+	}
+	return nil
+}
+
+func (x *SayTestRequest) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
+}
+
+// SayTestResponse comes once the service has the line, or has refused it.
+type SayTestResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Absent if the line was said.
+	Error         *Error `protobuf:"bytes,1,opt,name=error,proto3" json:"error,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SayTestResponse) Reset() {
+	*x = SayTestResponse{}
+	mi := &file_fbihub_proto_msgTypes[42]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SayTestResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SayTestResponse) ProtoMessage() {}
+
+func (x *SayTestResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[42]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SayTestResponse.ProtoReflect.Descriptor instead.
+func (*SayTestResponse) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{42}
+}
+
+func (x *SayTestResponse) GetError() *Error {
+	if x != nil {
+		return x.Error
+	}
+	return nil
+}
+
 var File_fbihub_proto protoreflect.FileDescriptor
 
 const file_fbihub_proto_rawDesc = "" +
@@ -2810,13 +3265,48 @@ const file_fbihub_proto_rawDesc = "" +
 	"\x05event\x18\x01 \x01(\v2\x17.fbihub.plugin.v1.EventR\x05event\"Y\n" +
 	"\x0eEnrichResponse\x12\x12\n" +
 	"\x04data\x18\x01 \x01(\fR\x04data\x123\n" +
-	"\x05state\x18\x02 \x03(\v2\x1d.fbihub.plugin.v1.StateChangeR\x05state2\xbe\x02\n" +
+	"\x05state\x18\x02 \x03(\v2\x1d.fbihub.plugin.v1.StateChangeR\x05state\"G\n" +
+	"\x0eInspectRequest\x125\n" +
+	"\bsubjects\x18\x01 \x03(\v2\x19.fbihub.plugin.v1.SubjectR\bsubjects\"M\n" +
+	"\aSubject\x12\x18\n" +
+	"\achannel\x18\x01 \x01(\tR\achannel\x12\x10\n" +
+	"\x03seq\x18\x02 \x01(\x04R\x03seq\x12\x16\n" +
+	"\x06commit\x18\x03 \x01(\tR\x06commit\"K\n" +
+	"\x0fInspectResponse\x128\n" +
+	"\tstandings\x18\x01 \x03(\v2\x1a.fbihub.plugin.v1.StandingR\tstandings\"\xed\x02\n" +
+	"\bStanding\x12?\n" +
+	"\vdestination\x18\x01 \x01(\v2\x1d.fbihub.plugin.v1.DestinationR\vdestination\x12\x14\n" +
+	"\x05state\x18\x02 \x01(\tR\x05state\x12\x18\n" +
+	"\atrouble\x18\x03 \x01(\tR\atrouble\x12$\n" +
+	"\x0emuted_until_ms\x18\x04 \x01(\x03R\fmutedUntilMs\x12\x18\n" +
+	"\awaiting\x18\x05 \x01(\x04R\awaiting\x12*\n" +
+	"\x11oldest_waiting_ms\x18\x06 \x01(\x03R\x0foldestWaitingMs\x12 \n" +
+	"\flast_said_ms\x18\a \x01(\x03R\n" +
+	"lastSaidMs\x12\x1a\n" +
+	"\bfailures\x18\b \x01(\x04R\bfailures\x12\x18\n" +
+	"\askipped\x18\t \x01(\x04R\askipped\x12,\n" +
+	"\x05fates\x18\n" +
+	" \x03(\v2\x16.fbihub.plugin.v1.FateR\x05fates\"\x7f\n" +
+	"\x04Fate\x12\x18\n" +
+	"\averdict\x18\x01 \x01(\tR\averdict\x12\x17\n" +
+	"\atime_ms\x18\x02 \x01(\x03R\x06timeMs\x12\x10\n" +
+	"\x03key\x18\x03 \x01(\tR\x03key\x12\x1a\n" +
+	"\bpatterns\x18\x04 \x03(\tR\bpatterns\x12\x16\n" +
+	"\x06detail\x18\x05 \x01(\tR\x06detail\"e\n" +
+	"\x0eSayTestRequest\x12?\n" +
+	"\vdestination\x18\x01 \x01(\v2\x1d.fbihub.plugin.v1.DestinationR\vdestination\x12\x12\n" +
+	"\x04text\x18\x02 \x01(\tR\x04text\"@\n" +
+	"\x0fSayTestResponse\x12-\n" +
+	"\x05error\x18\x01 \x01(\v2\x17.fbihub.plugin.v1.ErrorR\x05error2\xbe\x02\n" +
 	"\x06Plugin\x12T\n" +
 	"\tConfigure\x12\".fbihub.plugin.v1.ConfigureRequest\x1a#.fbihub.plugin.v1.ConfigureResponse\x12D\n" +
 	"\x03Run\x12\x1a.fbihub.plugin.v1.HubFrame\x1a\x1d.fbihub.plugin.v1.PluginFrame(\x010\x01\x12K\n" +
 	"\n" +
 	"HandleHttp\x12\x1d.fbihub.plugin.v1.HttpRequest\x1a\x1e.fbihub.plugin.v1.HttpResponse\x12K\n" +
-	"\x06Enrich\x12\x1f.fbihub.plugin.v1.EnrichRequest\x1a .fbihub.plugin.v1.EnrichResponseB#Z!github.com/fbihub/fbihub/proto;pbb\x06proto3"
+	"\x06Enrich\x12\x1f.fbihub.plugin.v1.EnrichRequest\x1a .fbihub.plugin.v1.EnrichResponse2\xa8\x01\n" +
+	"\x06Output\x12N\n" +
+	"\aInspect\x12 .fbihub.plugin.v1.InspectRequest\x1a!.fbihub.plugin.v1.InspectResponse\x12N\n" +
+	"\aSayTest\x12 .fbihub.plugin.v1.SayTestRequest\x1a!.fbihub.plugin.v1.SayTestResponseB#Z!github.com/fbihub/fbihub/proto;pbb\x06proto3"
 
 var (
 	file_fbihub_proto_rawDescOnce sync.Once
@@ -2830,7 +3320,7 @@ func file_fbihub_proto_rawDescGZIP() []byte {
 	return file_fbihub_proto_rawDescData
 }
 
-var file_fbihub_proto_msgTypes = make([]protoimpl.MessageInfo, 38)
+var file_fbihub_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
 var file_fbihub_proto_goTypes = []any{
 	(*ConfigureRequest)(nil),  // 0: fbihub.plugin.v1.ConfigureRequest
 	(*ConfigureResponse)(nil), // 1: fbihub.plugin.v1.ConfigureResponse
@@ -2868,8 +3358,15 @@ var file_fbihub_proto_goTypes = []any{
 	(*HttpResponse)(nil),      // 33: fbihub.plugin.v1.HttpResponse
 	(*EnrichRequest)(nil),     // 34: fbihub.plugin.v1.EnrichRequest
 	(*EnrichResponse)(nil),    // 35: fbihub.plugin.v1.EnrichResponse
-	nil,                       // 36: fbihub.plugin.v1.HttpRequest.HeadersEntry
-	nil,                       // 37: fbihub.plugin.v1.HttpResponse.HeadersEntry
+	(*InspectRequest)(nil),    // 36: fbihub.plugin.v1.InspectRequest
+	(*Subject)(nil),           // 37: fbihub.plugin.v1.Subject
+	(*InspectResponse)(nil),   // 38: fbihub.plugin.v1.InspectResponse
+	(*Standing)(nil),          // 39: fbihub.plugin.v1.Standing
+	(*Fate)(nil),              // 40: fbihub.plugin.v1.Fate
+	(*SayTestRequest)(nil),    // 41: fbihub.plugin.v1.SayTestRequest
+	(*SayTestResponse)(nil),   // 42: fbihub.plugin.v1.SayTestResponse
+	nil,                       // 43: fbihub.plugin.v1.HttpRequest.HeadersEntry
+	nil,                       // 44: fbihub.plugin.v1.HttpResponse.HeadersEntry
 }
 var file_fbihub_proto_depIdxs = []int32{
 	3,  // 0: fbihub.plugin.v1.ConfigureResponse.problems:type_name -> fbihub.plugin.v1.Problem
@@ -2908,23 +3405,33 @@ var file_fbihub_proto_depIdxs = []int32{
 	10, // 33: fbihub.plugin.v1.Rejection.error:type_name -> fbihub.plugin.v1.Error
 	26, // 34: fbihub.plugin.v1.Acknowledge.state:type_name -> fbihub.plugin.v1.StateChange
 	26, // 35: fbihub.plugin.v1.SetState.changes:type_name -> fbihub.plugin.v1.StateChange
-	36, // 36: fbihub.plugin.v1.HttpRequest.headers:type_name -> fbihub.plugin.v1.HttpRequest.HeadersEntry
-	37, // 37: fbihub.plugin.v1.HttpResponse.headers:type_name -> fbihub.plugin.v1.HttpResponse.HeadersEntry
+	43, // 36: fbihub.plugin.v1.HttpRequest.headers:type_name -> fbihub.plugin.v1.HttpRequest.HeadersEntry
+	44, // 37: fbihub.plugin.v1.HttpResponse.headers:type_name -> fbihub.plugin.v1.HttpResponse.HeadersEntry
 	18, // 38: fbihub.plugin.v1.EnrichRequest.event:type_name -> fbihub.plugin.v1.Event
 	26, // 39: fbihub.plugin.v1.EnrichResponse.state:type_name -> fbihub.plugin.v1.StateChange
-	0,  // 40: fbihub.plugin.v1.Plugin.Configure:input_type -> fbihub.plugin.v1.ConfigureRequest
-	7,  // 41: fbihub.plugin.v1.Plugin.Run:input_type -> fbihub.plugin.v1.HubFrame
-	32, // 42: fbihub.plugin.v1.Plugin.HandleHttp:input_type -> fbihub.plugin.v1.HttpRequest
-	34, // 43: fbihub.plugin.v1.Plugin.Enrich:input_type -> fbihub.plugin.v1.EnrichRequest
-	1,  // 44: fbihub.plugin.v1.Plugin.Configure:output_type -> fbihub.plugin.v1.ConfigureResponse
-	6,  // 45: fbihub.plugin.v1.Plugin.Run:output_type -> fbihub.plugin.v1.PluginFrame
-	33, // 46: fbihub.plugin.v1.Plugin.HandleHttp:output_type -> fbihub.plugin.v1.HttpResponse
-	35, // 47: fbihub.plugin.v1.Plugin.Enrich:output_type -> fbihub.plugin.v1.EnrichResponse
-	44, // [44:48] is the sub-list for method output_type
-	40, // [40:44] is the sub-list for method input_type
-	40, // [40:40] is the sub-list for extension type_name
-	40, // [40:40] is the sub-list for extension extendee
-	0,  // [0:40] is the sub-list for field type_name
+	37, // 40: fbihub.plugin.v1.InspectRequest.subjects:type_name -> fbihub.plugin.v1.Subject
+	39, // 41: fbihub.plugin.v1.InspectResponse.standings:type_name -> fbihub.plugin.v1.Standing
+	2,  // 42: fbihub.plugin.v1.Standing.destination:type_name -> fbihub.plugin.v1.Destination
+	40, // 43: fbihub.plugin.v1.Standing.fates:type_name -> fbihub.plugin.v1.Fate
+	2,  // 44: fbihub.plugin.v1.SayTestRequest.destination:type_name -> fbihub.plugin.v1.Destination
+	10, // 45: fbihub.plugin.v1.SayTestResponse.error:type_name -> fbihub.plugin.v1.Error
+	0,  // 46: fbihub.plugin.v1.Plugin.Configure:input_type -> fbihub.plugin.v1.ConfigureRequest
+	7,  // 47: fbihub.plugin.v1.Plugin.Run:input_type -> fbihub.plugin.v1.HubFrame
+	32, // 48: fbihub.plugin.v1.Plugin.HandleHttp:input_type -> fbihub.plugin.v1.HttpRequest
+	34, // 49: fbihub.plugin.v1.Plugin.Enrich:input_type -> fbihub.plugin.v1.EnrichRequest
+	36, // 50: fbihub.plugin.v1.Output.Inspect:input_type -> fbihub.plugin.v1.InspectRequest
+	41, // 51: fbihub.plugin.v1.Output.SayTest:input_type -> fbihub.plugin.v1.SayTestRequest
+	1,  // 52: fbihub.plugin.v1.Plugin.Configure:output_type -> fbihub.plugin.v1.ConfigureResponse
+	6,  // 53: fbihub.plugin.v1.Plugin.Run:output_type -> fbihub.plugin.v1.PluginFrame
+	33, // 54: fbihub.plugin.v1.Plugin.HandleHttp:output_type -> fbihub.plugin.v1.HttpResponse
+	35, // 55: fbihub.plugin.v1.Plugin.Enrich:output_type -> fbihub.plugin.v1.EnrichResponse
+	38, // 56: fbihub.plugin.v1.Output.Inspect:output_type -> fbihub.plugin.v1.InspectResponse
+	42, // 57: fbihub.plugin.v1.Output.SayTest:output_type -> fbihub.plugin.v1.SayTestResponse
+	52, // [52:58] is the sub-list for method output_type
+	46, // [46:52] is the sub-list for method input_type
+	46, // [46:46] is the sub-list for extension type_name
+	46, // [46:46] is the sub-list for extension extendee
+	0,  // [0:46] is the sub-list for field type_name
 }
 
 func init() { file_fbihub_proto_init() }
@@ -2961,9 +3468,9 @@ func file_fbihub_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fbihub_proto_rawDesc), len(file_fbihub_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   38,
+			NumMessages:   45,
 			NumExtensions: 0,
-			NumServices:   1,
+			NumServices:   2,
 		},
 		GoTypes:           file_fbihub_proto_goTypes,
 		DependencyIndexes: file_fbihub_proto_depIdxs,

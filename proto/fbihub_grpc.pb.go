@@ -274,3 +274,153 @@ var Plugin_ServiceDesc = grpc.ServiceDesc{
 	},
 	Metadata: "fbihub.proto",
 }
+
+const (
+	Output_Inspect_FullMethodName = "/fbihub.plugin.v1.Output/Inspect"
+	Output_SayTest_FullMethodName = "/fbihub.plugin.v1.Output/SayTest"
+)
+
+// OutputClient is the client API for Output service.
+//
+// For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
+//
+// Output is what a plugin with destinations may serve beside Plugin, for
+// `fbihub why`, the console and the metrics. Calls come after Ready and may overlap.
+type OutputClient interface {
+	// Inspect tells how each destination stands, and what became of some events there.
+	Inspect(ctx context.Context, in *InspectRequest, opts ...grpc.CallOption) (*InspectResponse, error)
+	// SayTest says one line in a destination, whatever its filters, and does not try again.
+	SayTest(ctx context.Context, in *SayTestRequest, opts ...grpc.CallOption) (*SayTestResponse, error)
+}
+
+type outputClient struct {
+	cc grpc.ClientConnInterface
+}
+
+func NewOutputClient(cc grpc.ClientConnInterface) OutputClient {
+	return &outputClient{cc}
+}
+
+func (c *outputClient) Inspect(ctx context.Context, in *InspectRequest, opts ...grpc.CallOption) (*InspectResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(InspectResponse)
+	err := c.cc.Invoke(ctx, Output_Inspect_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *outputClient) SayTest(ctx context.Context, in *SayTestRequest, opts ...grpc.CallOption) (*SayTestResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SayTestResponse)
+	err := c.cc.Invoke(ctx, Output_SayTest_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+// OutputServer is the server API for Output service.
+// All implementations must embed UnimplementedOutputServer
+// for forward compatibility.
+//
+// Output is what a plugin with destinations may serve beside Plugin, for
+// `fbihub why`, the console and the metrics. Calls come after Ready and may overlap.
+type OutputServer interface {
+	// Inspect tells how each destination stands, and what became of some events there.
+	Inspect(context.Context, *InspectRequest) (*InspectResponse, error)
+	// SayTest says one line in a destination, whatever its filters, and does not try again.
+	SayTest(context.Context, *SayTestRequest) (*SayTestResponse, error)
+	mustEmbedUnimplementedOutputServer()
+}
+
+// UnimplementedOutputServer must be embedded to have
+// forward compatible implementations.
+//
+// NOTE: this should be embedded by value instead of pointer to avoid a nil
+// pointer dereference when methods are called.
+type UnimplementedOutputServer struct{}
+
+func (UnimplementedOutputServer) Inspect(context.Context, *InspectRequest) (*InspectResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Inspect not implemented")
+}
+func (UnimplementedOutputServer) SayTest(context.Context, *SayTestRequest) (*SayTestResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method SayTest not implemented")
+}
+func (UnimplementedOutputServer) mustEmbedUnimplementedOutputServer() {}
+func (UnimplementedOutputServer) testEmbeddedByValue()                {}
+
+// UnsafeOutputServer may be embedded to opt out of forward compatibility for this service.
+// Use of this interface is not recommended, as added methods to OutputServer will
+// result in compilation errors.
+type UnsafeOutputServer interface {
+	mustEmbedUnimplementedOutputServer()
+}
+
+func RegisterOutputServer(s grpc.ServiceRegistrar, srv OutputServer) {
+	// If the following call panics, it indicates UnimplementedOutputServer was
+	// embedded by pointer and is nil.  This will cause panics if an
+	// unimplemented method is ever invoked, so we test this at initialization
+	// time to prevent it from happening at runtime later due to I/O.
+	if t, ok := srv.(interface{ testEmbeddedByValue() }); ok {
+		t.testEmbeddedByValue()
+	}
+	s.RegisterService(&Output_ServiceDesc, srv)
+}
+
+func _Output_Inspect_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(InspectRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(OutputServer).Inspect(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Output_Inspect_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(OutputServer).Inspect(ctx, req.(*InspectRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _Output_SayTest_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SayTestRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(OutputServer).SayTest(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: Output_SayTest_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(OutputServer).SayTest(ctx, req.(*SayTestRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+// Output_ServiceDesc is the grpc.ServiceDesc for Output service.
+// It's only intended for direct use with grpc.RegisterService,
+// and not to be introspected or modified (even as a copy)
+var Output_ServiceDesc = grpc.ServiceDesc{
+	ServiceName: "fbihub.plugin.v1.Output",
+	HandlerType: (*OutputServer)(nil),
+	Methods: []grpc.MethodDesc{
+		{
+			MethodName: "Inspect",
+			Handler:    _Output_Inspect_Handler,
+		},
+		{
+			MethodName: "SayTest",
+			Handler:    _Output_SayTest_Handler,
+		},
+	},
+	Streams:  []grpc.StreamDesc{},
+	Metadata: "fbihub.proto",
+}

@@ -49,7 +49,7 @@ func (feed *feed) sumUp(ctx context.Context, at *place, first *event) (summed bo
 		return false, err
 	}
 	summary := plainLine(fmt.Sprint(first.id(), "-", backlog.through), backlog.summary(first.source))
-	return true, feed.tell(ctx, at, backlog.through, story{lines: []line{summary}})
+	return true, feed.tell(ctx, at, backlog.through, story{lines: []line{summary}, note: &note{Verdict: verdictSummedUp, Key: "max_backlog", Detail: "in one line for the backlog"}})
 }
 
 // measure reads the history after a position, up to where it ends now.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fbihub/fbihub/internal/backoff"
@@ -35,7 +36,8 @@ type bot struct {
 	requests chan request
 	senders  *senders
 	outbox   outbox
-	speaking sync.RWMutex // read-locked during each Say
+	speaking sync.RWMutex  // read-locked during each Say
+	failures atomic.Uint64 // of its connection
 
 	mutex        sync.Mutex
 	down, note   error
@@ -109,6 +111,9 @@ func (bot *bot) retry(ctx context.Context, connect func() error) {
 func (bot *bot) setDown(cause error) {
 	bot.mutex.Lock()
 	defer bot.mutex.Unlock()
+	if cause != nil {
+		bot.failures.Add(1)
+	}
 	wasUp := bot.down == nil
 	if bot.down = bot.shown(cause); wasUp != (cause == nil) {
 		bot.upSince = time.Now()

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fbihub/fbihub/internal/backoff"
@@ -22,6 +23,8 @@ type destination struct {
 	rejoin   chan struct{} // for keep
 	entered  chan struct{} // for the feed
 	lastSaid time.Time
+
+	failures, skipped atomic.Uint64
 
 	// The bot's mutex guards the rest.
 	inside     bool
@@ -94,6 +97,7 @@ func (destination *destination) join(ctx context.Context) (err error) {
 	if destination.joinFailed, destination.inside = err, err == nil; err == nil {
 		nudge(destination.entered)
 	} else {
+		destination.failures.Add(1)
 		destination.logger.Warn("cannot join, and will try again", "error", err)
 	}
 	bot.health.touch()

@@ -14,7 +14,7 @@ import (
 type speaker interface {
 	// enter waits until the bot can speak there, and reports whether it has been out of reach since the last call.
 	enter(ctx context.Context) (returned bool, err error)
-	// say tries until a line is said, or never can be. It fails only when its context ends.
+	// say tries until a line is said, and fails only with [Never] or when its context ends.
 	say(ctx context.Context, line line) error
 	muted(at time.Time) bool
 	isCalled(name string) bool
@@ -30,6 +30,7 @@ type feed struct {
 	logger   *slog.Logger
 	places   []*place
 	told     record[told]
+	ledger   ledger
 
 	wake      chan struct{}
 	unsaved   bool
@@ -75,7 +76,7 @@ func (feed *feed) next(ctx context.Context) (at *place, oldest *event, err error
 					expired = event.Seq - 1
 				}
 				feed.logger.Warn("events expired before they could be announced", "source", feed.history.sources[place.source])
-				place.seq = expired
+				feed.note(place, expired, &note{Verdict: verdictSkipped, Detail: "it left the history before its turn came"})
 			}
 			if event != nil && (oldest == nil || event.precedes(oldest)) {
 				at, oldest = place, event
@@ -99,6 +100,9 @@ func (feed *feed) announce(ctx context.Context, place *place, event *event) erro
 	}
 	items := feed.audible(event)
 	if len(items) == 0 {
+		if feed.isMuted(event) && len(feed.wanted(event)) > 0 {
+			feed.note(place, event.Seq, &note{Verdict: verdictMuted})
+		}
 		feed.pass(place, event.Seq)
 		return nil
 	}
@@ -113,47 +117,35 @@ func (feed *feed) announce(ctx context.Context, place *place, event *event) erro
 }
 
 // audible returns the items of an event that the destination has yet to hear, and wants to.
-func (feed *feed) audible(event *event) (items []*item) {
-	for _, item := range event.items() {
-		commits, concerned := feed.newcomers(item)
-		// A count of commits is for those who have heard them.
-		counts := item.is(payload.KindBranch, "updated") && (len(commits) > 0 || !concerned)
-		if !counts && (len(item.to) == 0 || slices.ContainsFunc(item.to, feed.speaker.isCalled)) && feed.filter.passes(item) && !feed.style.silences(item) {
-			items = append(items, item)
-		}
-		items = append(items, commits...)
-	}
-	if len(items) == 0 || feed.speaker.muted(event.Time) || feed.speaker.muted(time.Now()) ||
-		(event.source == payload.Forge && slices.Contains(feed.told.value.Ahead, event.Seq)) {
+func (feed *feed) audible(event *event) []*item {
+	items := feed.wanted(event)
+	if len(items) == 0 || feed.isMuted(event) || (event.source == payload.Forge && slices.Contains(feed.told.value.Ahead, event.Seq)) {
 		return nil
 	}
 	return items
 }
 
-// newcomers returns the arrivals that have reached a watched branch for the first time.
-func (feed *feed) newcomers(branch *item) (commits []*item, concerned bool) {
-	for _, commit := range branch.arrived {
-		if feed.filter.concerns(commit) {
-			concerned = true
-			if !feed.filter.watchedEarlier(commit) && feed.filter.wantsKind(commit) && !feed.style.silences(commit) {
-				commits = append(commits, commit)
-			}
-		}
-	}
-	return commits, concerned || len(branch.arrived) == 0
+func (feed *feed) wanted(event *event) []*item {
+	return choice{feed.filter, feed.style, feed.speaker.isCalled}.wanted(event)
+}
+
+func (feed *feed) isMuted(event *event) bool {
+	return feed.speaker.muted(event.Time) || feed.speaker.muted(time.Now())
 }
 
 // tell says a story and moves the place to seq. A stop half way is noted, so that the next process goes on from there.
 func (feed *feed) tell(ctx context.Context, place *place, seq uint64, story story) error {
 	for said := place.said(seq); said < len(story.lines); said++ {
-		if err := feed.speaker.say(ctx, story.lines[said]); err != nil {
+		if err := feed.speaker.say(ctx, story.lines[said]); verdictOf(err).never {
+			story.note = &note{Verdict: verdictSkipped, Detail: cut(err.Error(), longestDetail)}
+		} else if err != nil {
 			if said > 0 {
 				place.partial.value = partial{Seq: seq, Lines: said}
 			}
 			return err
 		}
 	}
-	place.seq = seq
+	feed.noteStory(place, seq, story)
 	feed.told.value.add(story)
 	return feed.saveAt(ctx, place)
 }
@@ -170,5 +162,5 @@ func (feed *feed) saveAt(ctx context.Context, place *place) error {
 	if feed.history.sources[place.source] == payload.Forge {
 		feed.told.value.Ahead = slices.DeleteFunc(feed.told.value.Ahead, func(seq uint64) bool { return seq <= place.seq })
 	}
-	return place.save(ctx, feed.told.changes()...)
+	return place.save(ctx, append(feed.told.changes(), feed.ledger.changes()...)...)
 }

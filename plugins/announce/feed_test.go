@@ -104,6 +104,9 @@ func (cursor *worldCursor) Delete(context.Context) error { return nil }
 func (cursor *worldCursor) Acknowledge(ctx context.Context, seq uint64, changes ...plugins.Change) error {
 	name := fmt.Sprint("acknowledge ", seq)
 	for _, change := range changes {
+		if change.Key != "partial" {
+			continue
+		}
 		name += map[bool]string{true: " and delete", false: " and set " + string(change.Value)}[change.Delete]
 	}
 	cursor.position = seq
@@ -124,7 +127,7 @@ func (world *world) run(t *testing.T, feed *feed, resume partial, meanwhile func
 		feed.places = append(feed.places, &place{position: position{source: source}, cursor: &worldCursor{world: world}})
 		running.Go(func() { _ = history.watch(ctx, source) })
 	}
-	feed.places[0].partial.value = resume
+	feed.places[0].partial.key, feed.places[0].partial.value = "partial", resume
 	feed.places[0].partial.changes()
 	running.Go(func() {
 		if err := feed.run(ctx); err != nil {

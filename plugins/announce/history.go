@@ -34,6 +34,7 @@ type history struct {
 	hub      reader
 	lifetime context.Context // the plugin's
 	sources  []string
+	unread   []string // those that it may not read
 	view     atomic.Pointer[view]
 	settling sync.Mutex
 	sleepers sleepers
@@ -64,6 +65,9 @@ func openHistory(ctx context.Context, hub reader, sources []string) (*history, e
 		page, err := hub.History(ctx, source, math.MaxInt64, 1)
 		if plugins.HasCode(err, plugins.CodeForbidden) || plugins.HasCode(err, plugins.CodeNotFound) {
 			slog.Warn("a source is not announced", "source", source, "reason", err)
+			if plugins.HasCode(err, plugins.CodeForbidden) {
+				history.unread = append(history.unread, source)
+			}
 			continue
 		}
 		if err != nil {

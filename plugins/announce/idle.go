@@ -104,7 +104,7 @@ func (feed *feed) mayWant(event *event) bool {
 
 // pass moves a place over events with nothing to say. That costs no write, until it has gone unsaved for saveDelay.
 func (feed *feed) pass(place *place, seq uint64) {
-	if place.seq = seq; !feed.unsaved {
+	if feed.note(place, seq, nil); !feed.unsaved {
 		feed.unsaved = true
 		feed.saveTimer.Reset(feed.saveDelay)
 	}

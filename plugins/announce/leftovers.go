@@ -27,9 +27,8 @@ func clearLeftovers(ctx context.Context, hub *plugins.Hub, bots []*bot) error {
 	used := map[string]bool{}
 	for _, bot := range bots {
 		for _, destination := range bot.all() {
-			used[destination.feed.told.key] = true
-			for _, place := range destination.feed.places {
-				used[place.partial.key] = true
+			for _, key := range destination.feed.keys() {
+				used[key] = true
 			}
 		}
 	}
@@ -41,7 +40,7 @@ func clearLeftovers(ctx context.Context, hub *plugins.Hub, bots []*bot) error {
 	leftovers.read(entry)
 	former, next := leftovers.value.Since, map[string]time.Time{}
 	var changes []plugins.Change
-	for _, prefix := range []string{"told/", "partial/"} {
+	for _, prefix := range []string{"told/", "partial/", "fates/", "rules/"} {
 		for after, more := "", true; more; {
 			entries, err := hub.List(ctx, prefix, after)
 			if err != nil {

@@ -52,6 +52,7 @@ type story struct {
 	lines []line
 	ahead []uint64 // the later events of #forge that it also tells
 	merge *merge   // that it tells
+	note  *note    // if there is more to record than that it was said
 }
 
 func (told *told) add(story story) {
@@ -80,6 +81,10 @@ func mergeOf(event *event) *merge {
 	return &merge{Repository: item.Repository, Branch: item.Branch, From: item.from, Tip: item.revision, Number: item.Number, Time: event.Time}
 }
 
+func (merge *merge) note(verdict string) *note {
+	return &note{Verdict: verdict, Detail: fmt.Sprint("with the merge of pull request #", merge.Number), Merged: true}
+}
+
 // heardMerge returns the merge that an event of #forge is, if the destination wants to hear it.
 func (feed *feed) heardMerge(event *event) *merge {
 	if items := feed.audible(event); len(items) == 1 && items[0].is(payload.KindPullRequest, "merged") {
@@ -105,13 +110,13 @@ func (feed *feed) tidyUp(ctx context.Context, deletion *event, branch *item, alo
 	}
 	if merge := feed.recall(deletion, cameFrom); merge != nil {
 		merge.From = "" // another branch may take the name
-		return story{}, nil
+		return story{note: merge.note(verdictSummedUp)}, nil
 	}
 	chosen := alone
 	err := feed.lookAhead(ctx, deletion, func(later *event) bool {
 		if merge := feed.heardMerge(later); cameFrom(merge, later.Time) {
 			merge.From = ""
-			chosen = story{lines: feed.style.lines(later.items()), ahead: []uint64{later.Seq}, merge: merge}
+			chosen = story{lines: feed.style.lines(later.items()), ahead: []uint64{later.Seq}, merge: merge, note: merge.note(verdictSummedUp)}
 		}
 		return chosen.merge != nil
 	})
@@ -144,7 +149,7 @@ func (feed *feed) land(ctx context.Context, push *event, tip *item, items []*ite
 	items = slices.DeleteFunc(items, func(commit *item) bool {
 		return mergeSubject.MatchString(commit.Subject) || (commit == tip && !squashed && strings.HasSuffix(tip.Subject, fmt.Sprintf("(#%d)", merge.Number)))
 	})
-	story.lines = append(story.lines, feed.style.digest(items)...)
+	story.lines, story.note = append(story.lines, feed.style.digest(items)...), merge.note(verdictSaid)
 	return story, err
 }
 

@@ -23,9 +23,10 @@ type cursor interface {
 
 // place is how far a destination has come in one source.
 type place struct {
-	position // ahead of the cursor by events that had nothing to say
+	position // ahead of the cursor by events that had nothing to say; it moves under the ledger's mutex
 	cursor   cursor
 	partial  record[partial]
+	tally    tally
 	measured bool // its backlog has been looked at since the destination was last out of reach
 }
 
@@ -66,7 +67,7 @@ func (record *record[Value]) changes() []plugins.Change {
 // open finds or makes the places of a destination. The names of its cursors and keys
 // are a stored format: under others it would start afresh and lose what it had yet to say.
 func (feed *feed) open(ctx context.Context, hub *plugins.Hub, name string) error {
-	keys := []string{"told/" + name}
+	keys := []string{"told/" + name, "fates/" + name, "rules/" + name}
 	for _, place := range feed.places {
 		source := feed.history.sources[place.source]
 		cursor, err := hub.OpenCursor(ctx, source, name)
@@ -81,19 +82,31 @@ func (feed *feed) open(ctx context.Context, hub *plugins.Hub, name string) error
 	}
 	feed.told.read(entries[0])
 	for index, place := range feed.places {
-		place.partial.read(entries[index+1])
+		place.partial.read(entries[index+3])
 	}
+	feed.openLedger(entries[1], entries[2])
 	return nil
 }
 
 // forget deletes the places, so that a return brings no backlog.
 func (feed *feed) forget(ctx context.Context, hub *plugins.Hub) (err error) {
-	changes := []plugins.Change{{Key: feed.told.key, Delete: true}}
 	for _, place := range feed.places {
 		err = errors.Join(err, place.cursor.Delete(ctx))
-		changes = append(changes, plugins.Change{Key: place.partial.key, Delete: true})
+	}
+	var changes []plugins.Change
+	for _, key := range feed.keys() {
+		changes = append(changes, plugins.Change{Key: key, Delete: true})
 	}
 	return errors.Join(err, hub.Set(ctx, changes...))
+}
+
+// keys lists all of a destination's state.
+func (feed *feed) keys() []string {
+	keys := []string{feed.told.key, feed.ledger.fates.key, feed.ledger.rules.key}
+	for _, place := range feed.places {
+		keys = append(keys, place.partial.key)
+	}
+	return keys
 }
 
 // said returns how many lines of an event an earlier process has said.

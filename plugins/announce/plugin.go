@@ -6,17 +6,21 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/fbihub/fbihub/plugins"
 	"github.com/fbihub/fbihub/plugins/payload"
+	pb "github.com/fbihub/fbihub/proto"
 )
 
 // plugin is an output: a bot for each network, on one history.
 type plugin struct {
-	configure func(plugins.Config) ([]Network, error)
-	name      string
-	networks  []Network
-	bots      []*bot
+	pb.UnimplementedOutputServer
+	configure  func(plugins.Config) ([]Network, error)
+	name       string
+	networks   []Network
+	bots       []*bot
+	inspecting sync.Mutex // held while Start makes the bots, and by whoever counts what waits
 }
 
 func (plugin *plugin) Configure(config plugins.Config) (manifest plugins.Manifest, err error) {
@@ -35,14 +39,18 @@ func (plugin *plugin) Configure(config plugins.Config) (manifest plugins.Manifes
 func (plugin *plugin) destinations() (all []plugins.Destination) {
 	for _, network := range plugin.networks {
 		for _, channel := range network.Channels {
-			destination := plugins.Destination{Name: channel.Name, Forwards: channel.Forward != nil}
-			if network.isIRC() {
-				destination.Address = network.Address
-			}
-			all = append(all, destination)
+			all = append(all, network.destination(channel))
 		}
 	}
 	return all
+}
+
+func (network Network) destination(channel Channel) plugins.Destination {
+	destination := plugins.Destination{Name: channel.Name, Forwards: channel.Forward != nil}
+	if network.isIRC() {
+		destination.Address = network.Address
+	}
+	return destination
 }
 
 func (network Network) isIRC() bool { return network.Server > 0 }
@@ -77,6 +85,8 @@ func (channel *Channel) sources() (names []string) {
 }
 
 func (plugin *plugin) Start(ctx context.Context, hub *plugins.Hub) error {
+	plugin.inspecting.Lock()
+	defer plugin.inspecting.Unlock()
 	history, err := openHistory(ctx, hub, plugin.sources())
 	if err != nil {
 		return err

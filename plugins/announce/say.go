@@ -30,7 +30,9 @@ func (destination *destination) say(ctx context.Context, line line) error {
 		case verdict.never:
 			destination.logger.Warn("skipped a message that the service will never take", "error", err)
 			bot.health.skip()
-			fallthrough
+			destination.skipped.Add(1)
+			destination.noteFailure(nil)
+			return err
 		case err == nil:
 			destination.noteFailure(nil)
 			return nil
@@ -38,6 +40,7 @@ func (destination *destination) say(ctx context.Context, line line) error {
 			return ctx.Err()
 		}
 		destination.logger.Warn("an announcement failed and will be tried again", "error", err)
+		destination.failures.Add(1)
 		destination.noteFailure(err)
 		// A service that names a time is taken at its word. Otherwise a new connection is worth a try at once.
 		if verdict.wait > 0 {

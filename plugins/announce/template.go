@@ -19,6 +19,7 @@ const (
 
 // layout makes an item's line from its fields.
 type layout struct {
+	source string
 	parsed *template.Template
 }
 
@@ -47,8 +48,12 @@ var (
 	colourLiteral = regexp.MustCompile(`\bcolor "(\w*)"`)
 )
 
+// MarshalText is for the record of a destination's rules.
+func (custom layout) MarshalText() ([]byte, error) { return []byte(custom.source), nil }
+
 // UnmarshalText parses a template and tries it out.
 func (custom *layout) UnmarshalText(source []byte) (err error) {
+	custom.source = string(source)
 	if custom.parsed, err = template.New("").Funcs(functions).Parse(string(source)); err != nil {
 		return err
 	}

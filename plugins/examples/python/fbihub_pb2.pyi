@@ -135,6 +135,20 @@ class Event(_message.Message):
     time_ms: int
     def __init__(self, origin: _Optional[str] = ..., target: _Optional[str] = ..., data: _Optional[bytes] = ..., seq: _Optional[int] = ..., time_ms: _Optional[int] = ...) -> None: ...
 
+class Fate(_message.Message):
+    __slots__ = ["detail", "key", "patterns", "time_ms", "verdict"]
+    DETAIL_FIELD_NUMBER: _ClassVar[int]
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    PATTERNS_FIELD_NUMBER: _ClassVar[int]
+    TIME_MS_FIELD_NUMBER: _ClassVar[int]
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
+    detail: str
+    key: str
+    patterns: _containers.RepeatedScalarFieldContainer[str]
+    time_ms: int
+    verdict: str
+    def __init__(self, verdict: _Optional[str] = ..., time_ms: _Optional[int] = ..., key: _Optional[str] = ..., patterns: _Optional[_Iterable[str]] = ..., detail: _Optional[str] = ...) -> None: ...
+
 class GetState(_message.Message):
     __slots__ = ["keys"]
     KEYS_FIELD_NUMBER: _ClassVar[int]
@@ -202,6 +216,18 @@ class HubFrame(_message.Message):
     replies: _containers.RepeatedCompositeFieldContainer[Reply]
     stop: bool
     def __init__(self, replies: _Optional[_Iterable[_Union[Reply, _Mapping]]] = ..., ping: bool = ..., stop: bool = ...) -> None: ...
+
+class InspectRequest(_message.Message):
+    __slots__ = ["subjects"]
+    SUBJECTS_FIELD_NUMBER: _ClassVar[int]
+    subjects: _containers.RepeatedCompositeFieldContainer[Subject]
+    def __init__(self, subjects: _Optional[_Iterable[_Union[Subject, _Mapping]]] = ...) -> None: ...
+
+class InspectResponse(_message.Message):
+    __slots__ = ["standings"]
+    STANDINGS_FIELD_NUMBER: _ClassVar[int]
+    standings: _containers.RepeatedCompositeFieldContainer[Standing]
+    def __init__(self, standings: _Optional[_Iterable[_Union[Standing, _Mapping]]] = ...) -> None: ...
 
 class ListCommands(_message.Message):
     __slots__ = []
@@ -371,11 +397,49 @@ class Rights(_message.Message):
     subscribe: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, subscribe: _Optional[_Iterable[str]] = ..., publish: _Optional[_Iterable[str]] = ...) -> None: ...
 
+class SayTestRequest(_message.Message):
+    __slots__ = ["destination", "text"]
+    DESTINATION_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    destination: Destination
+    text: str
+    def __init__(self, destination: _Optional[_Union[Destination, _Mapping]] = ..., text: _Optional[str] = ...) -> None: ...
+
+class SayTestResponse(_message.Message):
+    __slots__ = ["error"]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    error: Error
+    def __init__(self, error: _Optional[_Union[Error, _Mapping]] = ...) -> None: ...
+
 class SetState(_message.Message):
     __slots__ = ["changes"]
     CHANGES_FIELD_NUMBER: _ClassVar[int]
     changes: _containers.RepeatedCompositeFieldContainer[StateChange]
     def __init__(self, changes: _Optional[_Iterable[_Union[StateChange, _Mapping]]] = ...) -> None: ...
+
+class Standing(_message.Message):
+    __slots__ = ["destination", "failures", "fates", "last_said_ms", "muted_until_ms", "oldest_waiting_ms", "skipped", "state", "trouble", "waiting"]
+    DESTINATION_FIELD_NUMBER: _ClassVar[int]
+    FAILURES_FIELD_NUMBER: _ClassVar[int]
+    FATES_FIELD_NUMBER: _ClassVar[int]
+    LAST_SAID_MS_FIELD_NUMBER: _ClassVar[int]
+    MUTED_UNTIL_MS_FIELD_NUMBER: _ClassVar[int]
+    OLDEST_WAITING_MS_FIELD_NUMBER: _ClassVar[int]
+    SKIPPED_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    TROUBLE_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
+    destination: Destination
+    failures: int
+    fates: _containers.RepeatedCompositeFieldContainer[Fate]
+    last_said_ms: int
+    muted_until_ms: int
+    oldest_waiting_ms: int
+    skipped: int
+    state: str
+    trouble: str
+    waiting: int
+    def __init__(self, destination: _Optional[_Union[Destination, _Mapping]] = ..., state: _Optional[str] = ..., trouble: _Optional[str] = ..., muted_until_ms: _Optional[int] = ..., waiting: _Optional[int] = ..., oldest_waiting_ms: _Optional[int] = ..., last_said_ms: _Optional[int] = ..., failures: _Optional[int] = ..., skipped: _Optional[int] = ..., fates: _Optional[_Iterable[_Union[Fate, _Mapping]]] = ...) -> None: ...
 
 class StateChange(_message.Message):
     __slots__ = ["delete", "if_absent_or_same", "if_version", "key", "value"]
@@ -390,6 +454,16 @@ class StateChange(_message.Message):
     key: str
     value: bytes
     def __init__(self, key: _Optional[str] = ..., value: _Optional[bytes] = ..., delete: bool = ..., if_version: _Optional[int] = ..., if_absent_or_same: bool = ...) -> None: ...
+
+class Subject(_message.Message):
+    __slots__ = ["channel", "commit", "seq"]
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    COMMIT_FIELD_NUMBER: _ClassVar[int]
+    SEQ_FIELD_NUMBER: _ClassVar[int]
+    channel: str
+    commit: str
+    seq: int
+    def __init__(self, channel: _Optional[str] = ..., seq: _Optional[int] = ..., commit: _Optional[str] = ...) -> None: ...
 
 class Subscribe(_message.Message):
     __slots__ = ["channels"]
