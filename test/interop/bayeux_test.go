@@ -95,7 +95,7 @@ func TestBayeuxIframeTunnelInChromium(t *testing.T) {
 
 func TestTheManualsBayeuxExample(t *testing.T) {
 	t.Parallel()
-	hub := harness.StartHub(t, example(t, "protocols/bayeux.md", "toml"))
-	source := strings.Replace(example(t, "protocols/bayeux.md", "js"), "http://127.0.0.1:5380", hub.URL(""), 1)
+	hub := harness.StartHub(t, example(t, "reference/protocols/bayeux.md", "toml"))
+	source := strings.Replace(example(t, "reference/protocols/bayeux.md", "js"), "http://127.0.0.1:5380", hub.URL(""), 1)
 	harness.Spawn(t, exec.Command("node", "--input-type=module", "--eval", source)).WaitLog("{ text: 'hello' }")
 }

@@ -35,7 +35,7 @@ func startDice(t *testing.T, hub *harness.Hub) {
 	t.Helper()
 	watcher := hub.Login("#commands")
 	_, port, _ := strings.Cut(hub.FBIAddress, ":")
-	handler := exec.Command(debianPython, "-c", strings.Replace(example(t, "outputs.md", "python"), "5348", port, 1))
+	handler := exec.Command(debianPython, "-c", strings.Replace(example(t, "outputs/outputs.md", "python"), "5348", port, 1))
 	handler.Env = append(os.Environ(), "DICE_SECRET=six")
 	harness.Spawn(t, handler)
 	watcher.Await("subscribe")

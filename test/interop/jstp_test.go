@@ -83,7 +83,7 @@ func TestTheManualsJSTPExample(t *testing.T) {
 	t.Parallel()
 	address := harness.FreeAddress(t)
 	_, port, _ := net.SplitHostPort(address)
-	harness.StartHub(t, strings.ReplaceAll(example(t, "protocols/jstp.md", "toml"), "33333", port))
-	source := strings.ReplaceAll(example(t, "protocols/jstp.md", "js"), "33333", port)
+	harness.StartHub(t, strings.ReplaceAll(example(t, "reference/protocols/jstp.md", "toml"), "33333", port))
+	source := strings.ReplaceAll(example(t, "reference/protocols/jstp.md", "js"), "33333", port)
 	harness.Spawn(t, exec.Command("node", "--input-type=module", "--eval", source)).WaitLog(`"body":{"text":"hello"}`)
 }

@@ -32,8 +32,8 @@ func TestScriptAnswersAndIsListedOnNgircd(t *testing.T) {
 	server := irctest.StartNgircd(t, "")
 	alice := irctest.Observe(t, server.Address, "alice", "#dev")
 	renamed := strings.ReplaceAll(ircTables(server.Address), "plugins.irc", "plugins.libera")
-	hub := harness.NewHub(t, renamed+strings.Replace(example(t, "scripts.md", "toml"), "python3", debianPython, 1))
-	harness.WriteFile(t, filepath.Join(hub.Directory, "greet.py"), shownExample(t, "script/greet.py", "scripts.md"))
+	hub := harness.NewHub(t, renamed+strings.Replace(example(t, "write/scripts.md", "toml"), "python3", debianPython, 1))
+	harness.WriteFile(t, filepath.Join(hub.Directory, "greet.py"), shownExample(t, "script/greet.py", "write/scripts.md"))
 	hub.Start()
 	alice.Await("JOIN")
 
@@ -50,7 +50,7 @@ func TestPlainClientResumesWithNoGapAndNoRepeat(t *testing.T) {
 	hub := harness.StartHub(t, guestsReadCommits)
 	host, port, err := net.SplitHostPort(hub.FBIAddress)
 	harness.Must(t, err)
-	directory, source := t.TempDir(), shownExample(t, "plain/follow.py", "clients.md")
+	directory, source := t.TempDir(), shownExample(t, "plain/follow.py", "write/clients.md")
 	follow := func() *harness.Process {
 		command := exec.Command(debianPython, "-c", source, host, port)
 		command.Dir = directory
@@ -88,7 +88,7 @@ func TestTheManualsGoClientFollowsCommits(t *testing.T) {
 	hub := harness.StartHub(t, guestsReadCommits)
 	hub.Login().Publish("#commits", `[{"project":"widget"}]`)
 	program := filepath.Join(t.TempDir(), "follow")
-	harness.WriteFile(t, program+".go", strings.Replace(example(t, "clients.md", "go"), "127.0.0.1:5348", hub.FBIAddress, 1))
+	harness.WriteFile(t, program+".go", strings.Replace(example(t, "write/clients.md", "go"), "127.0.0.1:5348", hub.FBIAddress, 1))
 	build := exec.Command("go", "build", "-trimpath", "-o", program, program+".go")
 	build.Env = append(build.Environ(), "CGO_ENABLED=0")
 	if output, err := build.CombinedOutput(); err != nil {

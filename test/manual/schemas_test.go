@@ -45,7 +45,7 @@ func fit(t *testing.T, name string, least int, events ...harness.Packet) {
 }
 
 func TestPayloadExamplesFitAndBrokenOnesDoNot(t *testing.T) {
-	page := read(t, "docs/channels.md")
+	page := read(t, "docs/reference/channels.md")
 	for _, name := range []string{"commits", "forge", "mailinglist", "notices", "commands", "reply"} {
 		match := regexp.MustCompile("(?ims)^## [`#]*" + name + ".*?^```json\n(.*?)^```").FindStringSubmatch(page)
 		if match == nil {

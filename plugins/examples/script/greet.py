@@ -1,4 +1,4 @@
-"""Answers `greet [NAME...]` for the script plugin. See docs/scripts.md."""
+"""Answers `greet [NAME...]` for the script plugin. See docs/write/scripts.md."""
 import json
 import sys
 
