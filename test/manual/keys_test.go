@@ -23,7 +23,7 @@ var references = map[string][]string{
 	"components/notice":       {"docs/sources/notices.md"},
 	"components/script":       {"docs/write/scripts.md"},
 	"components/slack":        {"docs/outputs/slack.md"},
-	"components/webhook":      {"docs/sources/webhooks.md"},
+	"components/webhook":      {"docs/sources/webhooks.md", "docs/sources/catching-up.md"},
 	"plugins/announce":        {"docs/outputs/outputs.md"},
 	"plugins/examples/output": {"docs/write/writing-an-output.md"},
 	"shortener":               {"docs/outputs/shortener.md"},
