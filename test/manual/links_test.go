@@ -50,3 +50,13 @@ func TestRelativeLinksLeadSomewhere(t *testing.T) {
 		t.Error("found no link")
 	}
 }
+
+func TestIndexListsEveryPage(t *testing.T) {
+	const index = "docs/README.md"
+	listed := read(t, index)
+	for name := range files(t, ".md", "docs") {
+		if name != index && !strings.Contains(listed, "]("+strings.TrimPrefix(name, "docs/")+")") {
+			t.Errorf("%s does not list %s", index, name)
+		}
+	}
+}
