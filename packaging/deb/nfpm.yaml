@@ -7,8 +7,8 @@ priority: optional
 maintainer: The fbihub maintainers <maintainers@fbihub.invalid>
 homepage: https://github.com/fbihub/fbihub
 description: |-
-  hub that tells IRC channels about commits, pull requests and mail
-  It routes JSON between forges, mailing lists, IRC and your own components.
+  hub that tells chats about commits, pull requests, mail and alerts
+  It routes JSON between forges, mailing lists, chats and your own components.
 recommends: [ca-certificates]
 deb:
   predepends: [passwd]

@@ -52,8 +52,8 @@ func Run(builtins map[string]func() plugins.Plugin) int {
 	program := &program{builtins: builtins}
 	root := &cobra.Command{
 		Use:   "fbihub",
-		Short: "Route commits, mail and chat commands between forges, IRC and your own components",
-		Long: `Route commits, mail and chat commands between forges, IRC and your own components.
+		Short: "Route commits, mail and chat commands between forges, chats and your own components",
+		Long: `Route commits, mail and chat commands between forges, chats and your own components.
 
 Commands reach a running hub by a socket in its data_dir, so run them as its user.
 The exit code is 0 for success, 2 for a wrong call and 1 for any other failure.
