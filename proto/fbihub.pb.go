@@ -651,6 +651,7 @@ type Request struct {
 	//	*Request_SetState
 	//	*Request_ListCommands
 	//	*Request_ListDestinations
+	//	*Request_Record
 	Call          isRequest_Call `protobuf_oneof:"call"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -853,6 +854,15 @@ func (x *Request) GetListDestinations() *ListDestinations {
 	return nil
 }
 
+func (x *Request) GetRecord() *Delivery {
+	if x != nil {
+		if x, ok := x.Call.(*Request_Record); ok {
+			return x.Record
+		}
+	}
+	return nil
+}
+
 type isRequest_Call interface {
 	isRequest_Call()
 }
@@ -925,6 +935,10 @@ type Request_ListDestinations struct {
 	ListDestinations *ListDestinations `protobuf:"bytes,18,opt,name=list_destinations,json=listDestinations,proto3,oneof"`
 }
 
+type Request_Record struct {
+	Record *Delivery `protobuf:"bytes,19,opt,name=record,proto3,oneof"`
+}
+
 func (*Request_Ready) isRequest_Call() {}
 
 func (*Request_Pong) isRequest_Call() {}
@@ -958,6 +972,8 @@ func (*Request_SetState) isRequest_Call() {}
 func (*Request_ListCommands) isRequest_Call() {}
 
 func (*Request_ListDestinations) isRequest_Call() {}
+
+func (*Request_Record) isRequest_Call() {}
 
 // Reply answers one request: with an error, or with the fields that the
 // request's comment names.
@@ -2462,7 +2478,9 @@ type HttpResponse struct {
 	Body    []byte            `protobuf:"bytes,3,opt,name=body,proto3" json:"body,omitempty"`
 	// What became of the request, in a few words for the hub's log. If empty,
 	// nothing is logged.
-	Outcome       string `protobuf:"bytes,4,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	Outcome string `protobuf:"bytes,4,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	// What `fbihub why` is to know of a request to /hooks/NAME. May be absent.
+	Delivery      *Delivery `protobuf:"bytes,5,opt,name=delivery,proto3" json:"delivery,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2525,6 +2543,89 @@ func (x *HttpResponse) GetOutcome() string {
 	return ""
 }
 
+func (x *HttpResponse) GetDelivery() *Delivery {
+	if x != nil {
+		return x.Delivery
+	}
+	return nil
+}
+
+// Delivery is something that a source took in, or should have. As a request it
+// puts on record one that was no HTTP request, such as one that was fetched.
+type Delivery struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sender's. Neither it nor the cause may quote a secret.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// One of published, repeated, ignored, missed and failed. Give one only if
+	// the sender has proved who it is: others have a smaller share of the record.
+	// If it is empty, the hub goes by the HTTP status.
+	Result string `protobuf:"bytes,2,opt,name=result,proto3" json:"result,omitempty"`
+	// A phrase for a person. If it is empty, the response's outcome is used.
+	Cause string `protobuf:"bytes,3,opt,name=cause,proto3" json:"cause,omitempty"`
+	// What was published, without commits. The first 20 are kept.
+	Events        []*Subject `protobuf:"bytes,4,rep,name=events,proto3" json:"events,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Delivery) Reset() {
+	*x = Delivery{}
+	mi := &file_fbihub_proto_msgTypes[34]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Delivery) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Delivery) ProtoMessage() {}
+
+func (x *Delivery) ProtoReflect() protoreflect.Message {
+	mi := &file_fbihub_proto_msgTypes[34]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
+func (*Delivery) Descriptor() ([]byte, []int) {
+	return file_fbihub_proto_rawDescGZIP(), []int{34}
+}
+
+func (x *Delivery) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Delivery) GetResult() string {
+	if x != nil {
+		return x.Result
+	}
+	return ""
+}
+
+func (x *Delivery) GetCause() string {
+	if x != nil {
+		return x.Cause
+	}
+	return ""
+}
+
+func (x *Delivery) GetEvents() []*Subject {
+	if x != nil {
+		return x.Events
+	}
+	return nil
+}
+
 // EnrichRequest holds an event that is on its way. Its seq is not known yet.
 type EnrichRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2535,7 +2636,7 @@ type EnrichRequest struct {
 
 func (x *EnrichRequest) Reset() {
 	*x = EnrichRequest{}
-	mi := &file_fbihub_proto_msgTypes[34]
+	mi := &file_fbihub_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2547,7 +2648,7 @@ func (x *EnrichRequest) String() string {
 func (*EnrichRequest) ProtoMessage() {}
 
 func (x *EnrichRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[34]
+	mi := &file_fbihub_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2560,7 +2661,7 @@ func (x *EnrichRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnrichRequest.ProtoReflect.Descriptor instead.
 func (*EnrichRequest) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{34}
+	return file_fbihub_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *EnrichRequest) GetEvent() *Event {
@@ -2585,7 +2686,7 @@ type EnrichResponse struct {
 
 func (x *EnrichResponse) Reset() {
 	*x = EnrichResponse{}
-	mi := &file_fbihub_proto_msgTypes[35]
+	mi := &file_fbihub_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2597,7 +2698,7 @@ func (x *EnrichResponse) String() string {
 func (*EnrichResponse) ProtoMessage() {}
 
 func (x *EnrichResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[35]
+	mi := &file_fbihub_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2610,7 +2711,7 @@ func (x *EnrichResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EnrichResponse.ProtoReflect.Descriptor instead.
 func (*EnrichResponse) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{35}
+	return file_fbihub_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *EnrichResponse) GetData() []byte {
@@ -2637,7 +2738,7 @@ type InspectRequest struct {
 
 func (x *InspectRequest) Reset() {
 	*x = InspectRequest{}
-	mi := &file_fbihub_proto_msgTypes[36]
+	mi := &file_fbihub_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2649,7 +2750,7 @@ func (x *InspectRequest) String() string {
 func (*InspectRequest) ProtoMessage() {}
 
 func (x *InspectRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[36]
+	mi := &file_fbihub_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2662,7 +2763,7 @@ func (x *InspectRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InspectRequest.ProtoReflect.Descriptor instead.
 func (*InspectRequest) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{36}
+	return file_fbihub_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *InspectRequest) GetSubjects() []*Subject {
@@ -2685,7 +2786,7 @@ type Subject struct {
 
 func (x *Subject) Reset() {
 	*x = Subject{}
-	mi := &file_fbihub_proto_msgTypes[37]
+	mi := &file_fbihub_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2697,7 +2798,7 @@ func (x *Subject) String() string {
 func (*Subject) ProtoMessage() {}
 
 func (x *Subject) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[37]
+	mi := &file_fbihub_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2710,7 +2811,7 @@ func (x *Subject) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Subject.ProtoReflect.Descriptor instead.
 func (*Subject) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{37}
+	return file_fbihub_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *Subject) GetChannel() string {
@@ -2744,7 +2845,7 @@ type InspectResponse struct {
 
 func (x *InspectResponse) Reset() {
 	*x = InspectResponse{}
-	mi := &file_fbihub_proto_msgTypes[38]
+	mi := &file_fbihub_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2756,7 +2857,7 @@ func (x *InspectResponse) String() string {
 func (*InspectResponse) ProtoMessage() {}
 
 func (x *InspectResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[38]
+	mi := &file_fbihub_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2769,7 +2870,7 @@ func (x *InspectResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use InspectResponse.ProtoReflect.Descriptor instead.
 func (*InspectResponse) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{38}
+	return file_fbihub_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *InspectResponse) GetStandings() []*Standing {
@@ -2803,7 +2904,7 @@ type Standing struct {
 
 func (x *Standing) Reset() {
 	*x = Standing{}
-	mi := &file_fbihub_proto_msgTypes[39]
+	mi := &file_fbihub_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2815,7 +2916,7 @@ func (x *Standing) String() string {
 func (*Standing) ProtoMessage() {}
 
 func (x *Standing) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[39]
+	mi := &file_fbihub_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2828,7 +2929,7 @@ func (x *Standing) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Standing.ProtoReflect.Descriptor instead.
 func (*Standing) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{39}
+	return file_fbihub_proto_rawDescGZIP(), []int{40}
 }
 
 func (x *Standing) GetDestination() *Destination {
@@ -2920,7 +3021,7 @@ type Fate struct {
 
 func (x *Fate) Reset() {
 	*x = Fate{}
-	mi := &file_fbihub_proto_msgTypes[40]
+	mi := &file_fbihub_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2932,7 +3033,7 @@ func (x *Fate) String() string {
 func (*Fate) ProtoMessage() {}
 
 func (x *Fate) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[40]
+	mi := &file_fbihub_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2945,7 +3046,7 @@ func (x *Fate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fate.ProtoReflect.Descriptor instead.
 func (*Fate) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{40}
+	return file_fbihub_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *Fate) GetVerdict() string {
@@ -2994,7 +3095,7 @@ type SayTestRequest struct {
 
 func (x *SayTestRequest) Reset() {
 	*x = SayTestRequest{}
-	mi := &file_fbihub_proto_msgTypes[41]
+	mi := &file_fbihub_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3006,7 +3107,7 @@ func (x *SayTestRequest) String() string {
 func (*SayTestRequest) ProtoMessage() {}
 
 func (x *SayTestRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[41]
+	mi := &file_fbihub_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3019,7 +3120,7 @@ func (x *SayTestRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SayTestRequest.ProtoReflect.Descriptor instead.
 func (*SayTestRequest) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{41}
+	return file_fbihub_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *SayTestRequest) GetDestination() *Destination {
@@ -3047,7 +3148,7 @@ type SayTestResponse struct {
 
 func (x *SayTestResponse) Reset() {
 	*x = SayTestResponse{}
-	mi := &file_fbihub_proto_msgTypes[42]
+	mi := &file_fbihub_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3059,7 +3160,7 @@ func (x *SayTestResponse) String() string {
 func (*SayTestResponse) ProtoMessage() {}
 
 func (x *SayTestResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_fbihub_proto_msgTypes[42]
+	mi := &file_fbihub_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3072,7 +3173,7 @@ func (x *SayTestResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SayTestResponse.ProtoReflect.Descriptor instead.
 func (*SayTestResponse) Descriptor() ([]byte, []int) {
-	return file_fbihub_proto_rawDescGZIP(), []int{42}
+	return file_fbihub_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *SayTestResponse) GetError() *Error {
@@ -3131,7 +3232,7 @@ const file_fbihub_proto_rawDesc = "" +
 	"\bHubFrame\x121\n" +
 	"\areplies\x18\x01 \x03(\v2\x17.fbihub.plugin.v1.ReplyR\areplies\x12\x12\n" +
 	"\x04ping\x18\x02 \x01(\bR\x04ping\x12\x12\n" +
-	"\x04stop\x18\x03 \x01(\bR\x04stop\"\x9d\b\n" +
+	"\x04stop\x18\x03 \x01(\bR\x04stop\"\xd3\b\n" +
 	"\aRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12/\n" +
 	"\x05ready\x18\x02 \x01(\v2\x17.fbihub.plugin.v1.ReadyH\x00R\x05ready\x12,\n" +
@@ -3153,7 +3254,8 @@ const file_fbihub_proto_rawDesc = "" +
 	"list_state\x18\x0f \x01(\v2\x1b.fbihub.plugin.v1.ListStateH\x00R\tlistState\x129\n" +
 	"\tset_state\x18\x10 \x01(\v2\x1a.fbihub.plugin.v1.SetStateH\x00R\bsetState\x12E\n" +
 	"\rlist_commands\x18\x11 \x01(\v2\x1e.fbihub.plugin.v1.ListCommandsH\x00R\flistCommands\x12Q\n" +
-	"\x11list_destinations\x18\x12 \x01(\v2\".fbihub.plugin.v1.ListDestinationsH\x00R\x10listDestinationsB\x06\n" +
+	"\x11list_destinations\x18\x12 \x01(\v2\".fbihub.plugin.v1.ListDestinationsH\x00R\x10listDestinations\x124\n" +
+	"\x06record\x18\x13 \x01(\v2\x1a.fbihub.plugin.v1.DeliveryH\x00R\x06recordB\x06\n" +
 	"\x04call\"\xb7\x03\n" +
 	"\x05Reply\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12-\n" +
@@ -3252,15 +3354,21 @@ const file_fbihub_proto_rawDesc = "" +
 	"\rfrom_operator\x18\a \x01(\bR\ffromOperator\x1a:\n" +
 	"\fHeadersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xd7\x01\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x8f\x02\n" +
 	"\fHttpResponse\x12\x16\n" +
 	"\x06status\x18\x01 \x01(\rR\x06status\x12E\n" +
 	"\aheaders\x18\x02 \x03(\v2+.fbihub.plugin.v1.HttpResponse.HeadersEntryR\aheaders\x12\x12\n" +
 	"\x04body\x18\x03 \x01(\fR\x04body\x12\x18\n" +
-	"\aoutcome\x18\x04 \x01(\tR\aoutcome\x1a:\n" +
+	"\aoutcome\x18\x04 \x01(\tR\aoutcome\x126\n" +
+	"\bdelivery\x18\x05 \x01(\v2\x1a.fbihub.plugin.v1.DeliveryR\bdelivery\x1a:\n" +
 	"\fHeadersEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\">\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"{\n" +
+	"\bDelivery\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\x16\n" +
+	"\x06result\x18\x02 \x01(\tR\x06result\x12\x14\n" +
+	"\x05cause\x18\x03 \x01(\tR\x05cause\x121\n" +
+	"\x06events\x18\x04 \x03(\v2\x19.fbihub.plugin.v1.SubjectR\x06events\">\n" +
 	"\rEnrichRequest\x12-\n" +
 	"\x05event\x18\x01 \x01(\v2\x17.fbihub.plugin.v1.EventR\x05event\"Y\n" +
 	"\x0eEnrichResponse\x12\x12\n" +
@@ -3320,7 +3428,7 @@ func file_fbihub_proto_rawDescGZIP() []byte {
 	return file_fbihub_proto_rawDescData
 }
 
-var file_fbihub_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
+var file_fbihub_proto_msgTypes = make([]protoimpl.MessageInfo, 46)
 var file_fbihub_proto_goTypes = []any{
 	(*ConfigureRequest)(nil),  // 0: fbihub.plugin.v1.ConfigureRequest
 	(*ConfigureResponse)(nil), // 1: fbihub.plugin.v1.ConfigureResponse
@@ -3356,17 +3464,18 @@ var file_fbihub_proto_goTypes = []any{
 	(*ListDestinations)(nil),  // 31: fbihub.plugin.v1.ListDestinations
 	(*HttpRequest)(nil),       // 32: fbihub.plugin.v1.HttpRequest
 	(*HttpResponse)(nil),      // 33: fbihub.plugin.v1.HttpResponse
-	(*EnrichRequest)(nil),     // 34: fbihub.plugin.v1.EnrichRequest
-	(*EnrichResponse)(nil),    // 35: fbihub.plugin.v1.EnrichResponse
-	(*InspectRequest)(nil),    // 36: fbihub.plugin.v1.InspectRequest
-	(*Subject)(nil),           // 37: fbihub.plugin.v1.Subject
-	(*InspectResponse)(nil),   // 38: fbihub.plugin.v1.InspectResponse
-	(*Standing)(nil),          // 39: fbihub.plugin.v1.Standing
-	(*Fate)(nil),              // 40: fbihub.plugin.v1.Fate
-	(*SayTestRequest)(nil),    // 41: fbihub.plugin.v1.SayTestRequest
-	(*SayTestResponse)(nil),   // 42: fbihub.plugin.v1.SayTestResponse
-	nil,                       // 43: fbihub.plugin.v1.HttpRequest.HeadersEntry
-	nil,                       // 44: fbihub.plugin.v1.HttpResponse.HeadersEntry
+	(*Delivery)(nil),          // 34: fbihub.plugin.v1.Delivery
+	(*EnrichRequest)(nil),     // 35: fbihub.plugin.v1.EnrichRequest
+	(*EnrichResponse)(nil),    // 36: fbihub.plugin.v1.EnrichResponse
+	(*InspectRequest)(nil),    // 37: fbihub.plugin.v1.InspectRequest
+	(*Subject)(nil),           // 38: fbihub.plugin.v1.Subject
+	(*InspectResponse)(nil),   // 39: fbihub.plugin.v1.InspectResponse
+	(*Standing)(nil),          // 40: fbihub.plugin.v1.Standing
+	(*Fate)(nil),              // 41: fbihub.plugin.v1.Fate
+	(*SayTestRequest)(nil),    // 42: fbihub.plugin.v1.SayTestRequest
+	(*SayTestResponse)(nil),   // 43: fbihub.plugin.v1.SayTestResponse
+	nil,                       // 44: fbihub.plugin.v1.HttpRequest.HeadersEntry
+	nil,                       // 45: fbihub.plugin.v1.HttpResponse.HeadersEntry
 }
 var file_fbihub_proto_depIdxs = []int32{
 	3,  // 0: fbihub.plugin.v1.ConfigureResponse.problems:type_name -> fbihub.plugin.v1.Problem
@@ -3393,45 +3502,48 @@ var file_fbihub_proto_depIdxs = []int32{
 	29, // 21: fbihub.plugin.v1.Request.set_state:type_name -> fbihub.plugin.v1.SetState
 	30, // 22: fbihub.plugin.v1.Request.list_commands:type_name -> fbihub.plugin.v1.ListCommands
 	31, // 23: fbihub.plugin.v1.Request.list_destinations:type_name -> fbihub.plugin.v1.ListDestinations
-	10, // 24: fbihub.plugin.v1.Reply.error:type_name -> fbihub.plugin.v1.Error
-	18, // 25: fbihub.plugin.v1.Reply.events:type_name -> fbihub.plugin.v1.Event
-	20, // 26: fbihub.plugin.v1.Reply.rejections:type_name -> fbihub.plugin.v1.Rejection
-	25, // 27: fbihub.plugin.v1.Reply.entries:type_name -> fbihub.plugin.v1.Entry
-	5,  // 28: fbihub.plugin.v1.Reply.commands:type_name -> fbihub.plugin.v1.Command
-	2,  // 29: fbihub.plugin.v1.Reply.destinations:type_name -> fbihub.plugin.v1.Destination
-	26, // 30: fbihub.plugin.v1.Publish.state:type_name -> fbihub.plugin.v1.StateChange
-	18, // 31: fbihub.plugin.v1.Reject.event:type_name -> fbihub.plugin.v1.Event
-	10, // 32: fbihub.plugin.v1.Reject.error:type_name -> fbihub.plugin.v1.Error
-	10, // 33: fbihub.plugin.v1.Rejection.error:type_name -> fbihub.plugin.v1.Error
-	26, // 34: fbihub.plugin.v1.Acknowledge.state:type_name -> fbihub.plugin.v1.StateChange
-	26, // 35: fbihub.plugin.v1.SetState.changes:type_name -> fbihub.plugin.v1.StateChange
-	43, // 36: fbihub.plugin.v1.HttpRequest.headers:type_name -> fbihub.plugin.v1.HttpRequest.HeadersEntry
-	44, // 37: fbihub.plugin.v1.HttpResponse.headers:type_name -> fbihub.plugin.v1.HttpResponse.HeadersEntry
-	18, // 38: fbihub.plugin.v1.EnrichRequest.event:type_name -> fbihub.plugin.v1.Event
-	26, // 39: fbihub.plugin.v1.EnrichResponse.state:type_name -> fbihub.plugin.v1.StateChange
-	37, // 40: fbihub.plugin.v1.InspectRequest.subjects:type_name -> fbihub.plugin.v1.Subject
-	39, // 41: fbihub.plugin.v1.InspectResponse.standings:type_name -> fbihub.plugin.v1.Standing
-	2,  // 42: fbihub.plugin.v1.Standing.destination:type_name -> fbihub.plugin.v1.Destination
-	40, // 43: fbihub.plugin.v1.Standing.fates:type_name -> fbihub.plugin.v1.Fate
-	2,  // 44: fbihub.plugin.v1.SayTestRequest.destination:type_name -> fbihub.plugin.v1.Destination
-	10, // 45: fbihub.plugin.v1.SayTestResponse.error:type_name -> fbihub.plugin.v1.Error
-	0,  // 46: fbihub.plugin.v1.Plugin.Configure:input_type -> fbihub.plugin.v1.ConfigureRequest
-	7,  // 47: fbihub.plugin.v1.Plugin.Run:input_type -> fbihub.plugin.v1.HubFrame
-	32, // 48: fbihub.plugin.v1.Plugin.HandleHttp:input_type -> fbihub.plugin.v1.HttpRequest
-	34, // 49: fbihub.plugin.v1.Plugin.Enrich:input_type -> fbihub.plugin.v1.EnrichRequest
-	36, // 50: fbihub.plugin.v1.Output.Inspect:input_type -> fbihub.plugin.v1.InspectRequest
-	41, // 51: fbihub.plugin.v1.Output.SayTest:input_type -> fbihub.plugin.v1.SayTestRequest
-	1,  // 52: fbihub.plugin.v1.Plugin.Configure:output_type -> fbihub.plugin.v1.ConfigureResponse
-	6,  // 53: fbihub.plugin.v1.Plugin.Run:output_type -> fbihub.plugin.v1.PluginFrame
-	33, // 54: fbihub.plugin.v1.Plugin.HandleHttp:output_type -> fbihub.plugin.v1.HttpResponse
-	35, // 55: fbihub.plugin.v1.Plugin.Enrich:output_type -> fbihub.plugin.v1.EnrichResponse
-	38, // 56: fbihub.plugin.v1.Output.Inspect:output_type -> fbihub.plugin.v1.InspectResponse
-	42, // 57: fbihub.plugin.v1.Output.SayTest:output_type -> fbihub.plugin.v1.SayTestResponse
-	52, // [52:58] is the sub-list for method output_type
-	46, // [46:52] is the sub-list for method input_type
-	46, // [46:46] is the sub-list for extension type_name
-	46, // [46:46] is the sub-list for extension extendee
-	0,  // [0:46] is the sub-list for field type_name
+	34, // 24: fbihub.plugin.v1.Request.record:type_name -> fbihub.plugin.v1.Delivery
+	10, // 25: fbihub.plugin.v1.Reply.error:type_name -> fbihub.plugin.v1.Error
+	18, // 26: fbihub.plugin.v1.Reply.events:type_name -> fbihub.plugin.v1.Event
+	20, // 27: fbihub.plugin.v1.Reply.rejections:type_name -> fbihub.plugin.v1.Rejection
+	25, // 28: fbihub.plugin.v1.Reply.entries:type_name -> fbihub.plugin.v1.Entry
+	5,  // 29: fbihub.plugin.v1.Reply.commands:type_name -> fbihub.plugin.v1.Command
+	2,  // 30: fbihub.plugin.v1.Reply.destinations:type_name -> fbihub.plugin.v1.Destination
+	26, // 31: fbihub.plugin.v1.Publish.state:type_name -> fbihub.plugin.v1.StateChange
+	18, // 32: fbihub.plugin.v1.Reject.event:type_name -> fbihub.plugin.v1.Event
+	10, // 33: fbihub.plugin.v1.Reject.error:type_name -> fbihub.plugin.v1.Error
+	10, // 34: fbihub.plugin.v1.Rejection.error:type_name -> fbihub.plugin.v1.Error
+	26, // 35: fbihub.plugin.v1.Acknowledge.state:type_name -> fbihub.plugin.v1.StateChange
+	26, // 36: fbihub.plugin.v1.SetState.changes:type_name -> fbihub.plugin.v1.StateChange
+	44, // 37: fbihub.plugin.v1.HttpRequest.headers:type_name -> fbihub.plugin.v1.HttpRequest.HeadersEntry
+	45, // 38: fbihub.plugin.v1.HttpResponse.headers:type_name -> fbihub.plugin.v1.HttpResponse.HeadersEntry
+	34, // 39: fbihub.plugin.v1.HttpResponse.delivery:type_name -> fbihub.plugin.v1.Delivery
+	38, // 40: fbihub.plugin.v1.Delivery.events:type_name -> fbihub.plugin.v1.Subject
+	18, // 41: fbihub.plugin.v1.EnrichRequest.event:type_name -> fbihub.plugin.v1.Event
+	26, // 42: fbihub.plugin.v1.EnrichResponse.state:type_name -> fbihub.plugin.v1.StateChange
+	38, // 43: fbihub.plugin.v1.InspectRequest.subjects:type_name -> fbihub.plugin.v1.Subject
+	40, // 44: fbihub.plugin.v1.InspectResponse.standings:type_name -> fbihub.plugin.v1.Standing
+	2,  // 45: fbihub.plugin.v1.Standing.destination:type_name -> fbihub.plugin.v1.Destination
+	41, // 46: fbihub.plugin.v1.Standing.fates:type_name -> fbihub.plugin.v1.Fate
+	2,  // 47: fbihub.plugin.v1.SayTestRequest.destination:type_name -> fbihub.plugin.v1.Destination
+	10, // 48: fbihub.plugin.v1.SayTestResponse.error:type_name -> fbihub.plugin.v1.Error
+	0,  // 49: fbihub.plugin.v1.Plugin.Configure:input_type -> fbihub.plugin.v1.ConfigureRequest
+	7,  // 50: fbihub.plugin.v1.Plugin.Run:input_type -> fbihub.plugin.v1.HubFrame
+	32, // 51: fbihub.plugin.v1.Plugin.HandleHttp:input_type -> fbihub.plugin.v1.HttpRequest
+	35, // 52: fbihub.plugin.v1.Plugin.Enrich:input_type -> fbihub.plugin.v1.EnrichRequest
+	37, // 53: fbihub.plugin.v1.Output.Inspect:input_type -> fbihub.plugin.v1.InspectRequest
+	42, // 54: fbihub.plugin.v1.Output.SayTest:input_type -> fbihub.plugin.v1.SayTestRequest
+	1,  // 55: fbihub.plugin.v1.Plugin.Configure:output_type -> fbihub.plugin.v1.ConfigureResponse
+	6,  // 56: fbihub.plugin.v1.Plugin.Run:output_type -> fbihub.plugin.v1.PluginFrame
+	33, // 57: fbihub.plugin.v1.Plugin.HandleHttp:output_type -> fbihub.plugin.v1.HttpResponse
+	36, // 58: fbihub.plugin.v1.Plugin.Enrich:output_type -> fbihub.plugin.v1.EnrichResponse
+	39, // 59: fbihub.plugin.v1.Output.Inspect:output_type -> fbihub.plugin.v1.InspectResponse
+	43, // 60: fbihub.plugin.v1.Output.SayTest:output_type -> fbihub.plugin.v1.SayTestResponse
+	55, // [55:61] is the sub-list for method output_type
+	49, // [49:55] is the sub-list for method input_type
+	49, // [49:49] is the sub-list for extension type_name
+	49, // [49:49] is the sub-list for extension extendee
+	0,  // [0:49] is the sub-list for field type_name
 }
 
 func init() { file_fbihub_proto_init() }
@@ -3457,6 +3569,7 @@ func file_fbihub_proto_init() {
 		(*Request_SetState)(nil),
 		(*Request_ListCommands)(nil),
 		(*Request_ListDestinations)(nil),
+		(*Request_Record)(nil),
 	}
 	file_fbihub_proto_msgTypes[26].OneofWrappers = []any{
 		(*StateChange_IfVersion)(nil),
@@ -3468,7 +3581,7 @@ func file_fbihub_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_fbihub_proto_rawDesc), len(file_fbihub_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   45,
+			NumMessages:   46,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

@@ -42,7 +42,7 @@ func (console *Console) overview(*exchange) (any, error) {
 	}
 	return map[string]any{
 		"status": status, "hooks": hooks, "rates": *console.rates.Load(),
-		"logs": console.Supervisor.Logs(), "deliveries": console.Supervisor.Deliveries(),
+		"logs": console.Supervisor.Logs(), "deliveries": console.Why.Requests(console.ctx),
 	}, nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/control"
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
+	"github.com/fbihub/fbihub/hub/internal/why"
 )
 
 //go:embed static
@@ -28,6 +29,7 @@ const (
 type Hub struct {
 	Router     *router.Router
 	Supervisor *supervisor.Supervisor
+	Why        *why.Teller
 	Chat       *chat.Chat // nil unless Forst is served
 	Status     func() control.Status
 	PublicPath func() string

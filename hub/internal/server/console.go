@@ -13,7 +13,7 @@ import (
 
 func (server *Server) mountConsole(routes *http.ServeMux) {
 	hub := console.Hub{
-		Router: server.router, Supervisor: server.supervisor, ServeFBI: server.serveFBIWebSocket,
+		Router: server.router, Supervisor: server.supervisor, Why: server.why, ServeFBI: server.serveFBIWebSocket,
 		PublicPath: func() string { return server.config.Load().PublicPath() },
 		Status: func() control.Status {
 			status, _ := server.Status()

@@ -13,6 +13,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
+	"github.com/fbihub/fbihub/hub/internal/why"
 	"github.com/fbihub/fbihub/internal/settings"
 )
 
@@ -31,16 +32,20 @@ func (server *Server) openData() error {
 	if err := server.openDirectory(spool); err != nil {
 		return blame("data_dir", err)
 	}
-	var leases supervisor.Leases
+	var (
+		leases supervisor.Leases
+		others why.Hubs
+	)
 	if running.Cluster != nil {
 		member, err := cluster.Join(running, Policy(running))
 		if err != nil {
 			return blame("cluster", err)
 		}
-		server.member, server.store, server.router, leases = member, member, member.Router, member
+		server.member, server.store, server.router, leases, others = member, member, member.Router, member, member
 	}
 	server.supervisor = supervisor.New(server.router, server.store, spool)
 	server.supervisor.UseLeases(leases)
+	server.why = why.New(server.router, server.store, server.supervisor, others)
 	return nil
 }
 

@@ -20,6 +20,7 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/router"
 	"github.com/fbihub/fbihub/hub/internal/store"
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
+	"github.com/fbihub/fbihub/hub/internal/why"
 )
 
 // checkPatience is how long a start waits for plugins to judge their
@@ -43,6 +44,7 @@ type Server struct {
 	file       *store.Store    // the same as store; nil in a cluster
 	router     *router.Router
 	supervisor *supervisor.Supervisor
+	why        *why.Teller
 	console    *console.Console
 	chat       *chat.Chat  // nil unless a chat protocol is on
 	acme       *acmeKeeper // nil unless the config asks for it
@@ -78,6 +80,7 @@ func Start(ctx context.Context, settings *config.Config, version string, inherit
 	server.applyCap()
 	server.serve()
 	server.workers.Go(func() { server.supervisor.TendCursors(server.connections) })
+	server.workers.Go(func() { server.why.Run(server.connections) })
 	if server.acme != nil {
 		server.workers.Go(func() { server.acme.run(server.connections) })
 	}

@@ -40,17 +40,18 @@ var (
 // Handler serves the plugins' routes. fromOperator marks the requests of the control socket.
 func (supervisor *Supervisor) Handler(fromOperator bool) http.Handler {
 	return http.HandlerFunc(func(writer http.ResponseWriter, request *http.Request) {
-		if status, outcome := supervisor.serve(writer, request, fromOperator); !fromOperator {
-			supervisor.noteDelivery(request, status, outcome)
+		came := time.Now()
+		if status, outcome, report := supervisor.serve(writer, request, fromOperator); !fromOperator {
+			supervisor.noteRequest(request, Delivery{Time: came, Status: status, Outcome: outcome, Report: report})
 		}
 	})
 }
 
 // serve answers a request, and returns what became of it.
-func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Request, fromOperator bool) (status int, outcome string) {
-	fail := func(status int, message string) (int, string) {
+func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Request, fromOperator bool) (status int, outcome string, report *pb.Delivery) {
+	fail := func(status int, message string) (int, string, *pb.Delivery) {
 		http.Error(writer, message, status)
-		return status, message
+		return status, message, nil
 	}
 	if plugin, pending, _ := supervisor.route(request.URL.Path); plugin == nil && !pending {
 		return fail(http.StatusNotFound, errNoRoute.Error())
@@ -89,7 +90,7 @@ func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Re
 		if !isPutOff {
 			putOff(writer)
 		}
-		return http.StatusServiceUnavailable, tryLater
+		return http.StatusServiceUnavailable, tryLater, nil
 	case isPutOff:
 		status, outcome = http.StatusServiceUnavailable, "taken after the sender had its answer: "+response.Outcome
 	default:
@@ -98,7 +99,7 @@ func (supervisor *Supervisor) serve(writer http.ResponseWriter, request *http.Re
 	if outcome != "" {
 		plugin.log.Info("HTTP request", "status", status, "outcome", printable(outcome))
 	}
-	return status, outcome
+	return status, outcome, response.Delivery
 }
 
 // await reports whether a request is done before its sender must be answered. A plugin that answers pings may take longer.

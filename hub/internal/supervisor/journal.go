@@ -3,30 +3,17 @@ package supervisor
 import (
 	"context"
 	"log/slog"
-	"net/http"
-	"slices"
 	"strings"
 	"time"
 )
 
-const (
-	tailLines      = 100
-	deliveriesKept = 100
-)
+const tailLines = 100
 
 // LogLine is one of a plugin's last.
 type LogLine struct {
 	Time    time.Time `json:"time"`
 	Level   string    `json:"level"`
 	Message string    `json:"message"`
-}
-
-// Delivery is a request to /hooks/NAME, and what became of it.
-type Delivery struct {
-	Time    time.Time `json:"time"`
-	Plugin  string    `json:"plugin"`
-	Status  int       `json:"status"`
-	Outcome string    `json:"outcome"`
 }
 
 // tailHandler keeps what it passes on to the hub's log.
@@ -54,18 +41,4 @@ func (supervisor *Supervisor) Logs() map[string][]LogLine {
 		logs[plugin.spec.Name] = plugin.tail.All()
 	}
 	return logs
-}
-
-// Deliveries returns the last ones, newest first.
-func (supervisor *Supervisor) Deliveries() []Delivery {
-	deliveries := supervisor.deliveries.All()
-	slices.Reverse(deliveries)
-	return deliveries
-}
-
-func (supervisor *Supervisor) noteDelivery(request *http.Request, status int, outcome string) {
-	if rest, isHook := strings.CutPrefix(request.URL.Path, "/hooks/"); isHook {
-		name, _, _ := strings.Cut(rest, "/") // what follows may be a token
-		supervisor.deliveries.Add(Delivery{Time: time.Now(), Plugin: strings.Clone(printable(name)), Status: status, Outcome: printable(outcome)})
-	}
 }

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/rawjson"
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -61,6 +62,8 @@ func (session *session) perform(request *pb.Request) error {
 	case *pb.Request_Health:
 		status := &session.plugin.status
 		session.plugin.supervisor.update(func() { status.Healthy, status.Detail = call.Health.Healthy, printable(call.Health.Detail) })
+	case *pb.Request_Record:
+		session.plugin.supervisor.record(Delivery{Time: time.Now(), Plugin: session.plugin.spec.Name, Report: call.Record})
 	case *pb.Request_Subscribe:
 		return session.subscribe(call.Subscribe.Channels)
 	case *pb.Request_Unsubscribe:

@@ -18,13 +18,13 @@ import (
 
 // Supervisor is the hub's set of plugins.
 type Supervisor struct {
-	secrets    atomic.Pointer[Secrets]
-	router     *router.Router
-	store      router.Store
-	leases     Leases // nil outside a cluster
-	bodies     *spool.Spool
-	deliveries *recent[Delivery]
-	untended   chan struct{} // asks for a look at the cursors
+	secrets  atomic.Pointer[Secrets]
+	router   *router.Router
+	store    router.Store
+	leases   Leases // nil outside a cluster
+	bodies   *spool.Spool
+	record   func(Delivery)
+	untended chan struct{} // asks for a look at the cursors
 
 	stopping bool // guarded by the mutex
 	mutex    sync.Mutex
@@ -39,16 +39,16 @@ type Supervisor struct {
 func New(hub *router.Router, store router.Store, spoolDirectory string) *Supervisor {
 	asked, ask := context.WithCancel(context.Background())
 	return &Supervisor{
-		asked:      asked,
-		ask:        ask,
-		untended:   make(chan struct{}, 1),
-		router:     hub,
-		store:      store,
-		plugins:    map[string]*plugin{},
-		leaving:    map[string]*plugin{},
-		changed:    make(chan struct{}),
-		bodies:     spool.New(spoolDirectory),
-		deliveries: newRecent[Delivery](deliveriesKept),
+		asked:    asked,
+		ask:      ask,
+		untended: make(chan struct{}, 1),
+		router:   hub,
+		store:    store,
+		plugins:  map[string]*plugin{},
+		leaving:  map[string]*plugin{},
+		changed:  make(chan struct{}),
+		bodies:   spool.New(spoolDirectory),
+		record:   func(Delivery) {},
 	}
 }
 

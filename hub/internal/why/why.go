@@ -10,15 +10,16 @@ const (
 	Repeated  = "repeated" // all of it had come before
 	Ignored   = "ignored"
 	Refused   = "refused"
-	Missed    = "missed" // it never came
-	Failed    = "failed" // the sender was told to try again
+	Accepted  = "accepted" // its plugin does not say what it made of it
+	Missed    = "missed"   // it never came
+	Failed    = "failed"   // the sender was told to try again
 )
 
 // Delivery is something that a source took in, or should have.
 type Delivery struct {
 	Time   time.Time `json:"time"`
-	Hub    string    `json:"hub,omitempty"` // in a cluster
-	Plugin string    `json:"plugin"`
+	Hub    string    `json:"hub,omitempty"`    // in a cluster
+	Plugin string    `json:"plugin"`           // empty if the path named none
 	ID     string    `json:"id,omitempty"`     // the sender's
 	Status int       `json:"status,omitempty"` // of the HTTP answer, if it was a request
 	Result string    `json:"result"`

@@ -77,6 +77,18 @@ class DeleteCursor(_message.Message):
     name: str
     def __init__(self, channel: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
 
+class Delivery(_message.Message):
+    __slots__ = ["cause", "events", "id", "result"]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    cause: str
+    events: _containers.RepeatedCompositeFieldContainer[Subject]
+    id: str
+    result: str
+    def __init__(self, id: _Optional[str] = ..., result: _Optional[str] = ..., cause: _Optional[str] = ..., events: _Optional[_Iterable[_Union[Subject, _Mapping]]] = ...) -> None: ...
+
 class Destination(_message.Message):
     __slots__ = ["address", "forwards", "name", "plugin"]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
@@ -189,7 +201,7 @@ class HttpRequest(_message.Message):
     def __init__(self, id: _Optional[str] = ..., method: _Optional[str] = ..., path: _Optional[str] = ..., query: _Optional[str] = ..., headers: _Optional[_Mapping[str, str]] = ..., body: _Optional[bytes] = ..., from_operator: bool = ...) -> None: ...
 
 class HttpResponse(_message.Message):
-    __slots__ = ["body", "headers", "outcome", "status"]
+    __slots__ = ["body", "delivery", "headers", "outcome", "status"]
     class HeadersEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -198,14 +210,16 @@ class HttpResponse(_message.Message):
         value: str
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     BODY_FIELD_NUMBER: _ClassVar[int]
+    DELIVERY_FIELD_NUMBER: _ClassVar[int]
     HEADERS_FIELD_NUMBER: _ClassVar[int]
     OUTCOME_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     body: bytes
+    delivery: Delivery
     headers: _containers.ScalarMap[str, str]
     outcome: str
     status: int
-    def __init__(self, status: _Optional[int] = ..., headers: _Optional[_Mapping[str, str]] = ..., body: _Optional[bytes] = ..., outcome: _Optional[str] = ...) -> None: ...
+    def __init__(self, status: _Optional[int] = ..., headers: _Optional[_Mapping[str, str]] = ..., body: _Optional[bytes] = ..., outcome: _Optional[str] = ..., delivery: _Optional[_Union[Delivery, _Mapping]] = ...) -> None: ...
 
 class HubFrame(_message.Message):
     __slots__ = ["ping", "replies", "stop"]
@@ -350,7 +364,7 @@ class Reply(_message.Message):
     def __init__(self, id: _Optional[int] = ..., error: _Optional[_Union[Error, _Mapping]] = ..., events: _Optional[_Iterable[_Union[Event, _Mapping]]] = ..., rejections: _Optional[_Iterable[_Union[Rejection, _Mapping]]] = ..., entries: _Optional[_Iterable[_Union[Entry, _Mapping]]] = ..., commands: _Optional[_Iterable[_Union[Command, _Mapping]]] = ..., seq: _Optional[int] = ..., head: _Optional[int] = ..., duplicate: bool = ..., gap: bool = ..., destinations: _Optional[_Iterable[_Union[Destination, _Mapping]]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["acknowledge", "delete_cursor", "get_state", "health", "id", "list_commands", "list_destinations", "list_state", "open_cursor", "pong", "publish", "read", "ready", "receive", "reject", "set_state", "subscribe", "unsubscribe"]
+    __slots__ = ["acknowledge", "delete_cursor", "get_state", "health", "id", "list_commands", "list_destinations", "list_state", "open_cursor", "pong", "publish", "read", "ready", "receive", "record", "reject", "set_state", "subscribe", "unsubscribe"]
     ACKNOWLEDGE_FIELD_NUMBER: _ClassVar[int]
     DELETE_CURSOR_FIELD_NUMBER: _ClassVar[int]
     GET_STATE_FIELD_NUMBER: _ClassVar[int]
@@ -365,6 +379,7 @@ class Request(_message.Message):
     READY_FIELD_NUMBER: _ClassVar[int]
     READ_FIELD_NUMBER: _ClassVar[int]
     RECEIVE_FIELD_NUMBER: _ClassVar[int]
+    RECORD_FIELD_NUMBER: _ClassVar[int]
     REJECT_FIELD_NUMBER: _ClassVar[int]
     SET_STATE_FIELD_NUMBER: _ClassVar[int]
     SUBSCRIBE_FIELD_NUMBER: _ClassVar[int]
@@ -383,11 +398,12 @@ class Request(_message.Message):
     read: Read
     ready: Ready
     receive: Receive
+    record: Delivery
     reject: Reject
     set_state: SetState
     subscribe: Subscribe
     unsubscribe: Unsubscribe
-    def __init__(self, id: _Optional[int] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., pong: _Optional[_Union[Pong, _Mapping]] = ..., health: _Optional[_Union[Health, _Mapping]] = ..., publish: _Optional[_Union[Publish, _Mapping]] = ..., subscribe: _Optional[_Union[Subscribe, _Mapping]] = ..., unsubscribe: _Optional[_Union[Unsubscribe, _Mapping]] = ..., receive: _Optional[_Union[Receive, _Mapping]] = ..., reject: _Optional[_Union[Reject, _Mapping]] = ..., open_cursor: _Optional[_Union[OpenCursor, _Mapping]] = ..., read: _Optional[_Union[Read, _Mapping]] = ..., acknowledge: _Optional[_Union[Acknowledge, _Mapping]] = ..., delete_cursor: _Optional[_Union[DeleteCursor, _Mapping]] = ..., get_state: _Optional[_Union[GetState, _Mapping]] = ..., list_state: _Optional[_Union[ListState, _Mapping]] = ..., set_state: _Optional[_Union[SetState, _Mapping]] = ..., list_commands: _Optional[_Union[ListCommands, _Mapping]] = ..., list_destinations: _Optional[_Union[ListDestinations, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[int] = ..., ready: _Optional[_Union[Ready, _Mapping]] = ..., pong: _Optional[_Union[Pong, _Mapping]] = ..., health: _Optional[_Union[Health, _Mapping]] = ..., publish: _Optional[_Union[Publish, _Mapping]] = ..., subscribe: _Optional[_Union[Subscribe, _Mapping]] = ..., unsubscribe: _Optional[_Union[Unsubscribe, _Mapping]] = ..., receive: _Optional[_Union[Receive, _Mapping]] = ..., reject: _Optional[_Union[Reject, _Mapping]] = ..., open_cursor: _Optional[_Union[OpenCursor, _Mapping]] = ..., read: _Optional[_Union[Read, _Mapping]] = ..., acknowledge: _Optional[_Union[Acknowledge, _Mapping]] = ..., delete_cursor: _Optional[_Union[DeleteCursor, _Mapping]] = ..., get_state: _Optional[_Union[GetState, _Mapping]] = ..., list_state: _Optional[_Union[ListState, _Mapping]] = ..., set_state: _Optional[_Union[SetState, _Mapping]] = ..., list_commands: _Optional[_Union[ListCommands, _Mapping]] = ..., list_destinations: _Optional[_Union[ListDestinations, _Mapping]] = ..., record: _Optional[_Union[Delivery, _Mapping]] = ...) -> None: ...
 
 class Rights(_message.Message):
     __slots__ = ["publish", "subscribe"]

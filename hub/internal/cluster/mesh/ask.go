@@ -37,7 +37,12 @@ func (mesh *Mesh) replySubject(last string) string {
 
 // Ask returns the first answer of a hub that wants the subject.
 func (mesh *Mesh) Ask(subject, kind string, data []byte) (hub string, answer []byte, _ error) {
-	answers, err := mesh.ask(subject, kind, data, askTimeout, func(map[string][]byte) bool { return true })
+	return mesh.AskWithin(subject, kind, data, askTimeout)
+}
+
+// AskWithin is Ask for an answer that may take longer.
+func (mesh *Mesh) AskWithin(subject, kind string, data []byte, timeout time.Duration) (hub string, answer []byte, _ error) {
+	answers, err := mesh.ask(subject, kind, data, timeout, func(map[string][]byte) bool { return true })
 	for hub, answer := range answers {
 		return hub, answer, nil
 	}

@@ -79,7 +79,9 @@ func (mesh *Mesh) receive(message *nats.Msg) error {
 	if frame.kind == answerKind {
 		mesh.questions.answer(message.Subject, frame.hub, data)
 	} else if handler, found := mesh.handlers.Load(frame.kind); found {
-		if answer := handler.(Handler)(frame.hub, data); message.Reply != "" {
+		if later, isLater := handler.(laterHandler); isLater {
+			later(data, func(answer []byte) { mesh.reply(message.Reply, answer) })
+		} else if answer := handler.(Handler)(frame.hub, data); message.Reply != "" {
 			mesh.reply(message.Reply, answer)
 		}
 	}

@@ -91,6 +91,13 @@ func (mesh *Mesh) Name() string { return mesh.name }
 // Handle sets what takes the messages of a kind. Those of a kind without a handler are ignored.
 func (mesh *Mesh) Handle(kind string, handler Handler) { mesh.handlers.Store(kind, handler) }
 
+type laterHandler func(question []byte, answer func([]byte))
+
+// HandleLater is for questions that take time. The handler must not wait, but any goroutine may answer.
+func (mesh *Mesh) HandleLater(kind string, handler func(question []byte, answer func([]byte))) {
+	mesh.handlers.Store(kind, laterHandler(handler))
+}
+
 // IsUp reports whether NATS is within reach.
 func (mesh *Mesh) IsUp() bool { return mesh.connection.Outage() == 0 }
 
