@@ -53,6 +53,8 @@ type catchUp struct {
 	repos    []string
 	interval time.Duration
 	hookURL  string
+
+	address, userAgent string // of the API, also without a token
 }
 
 func (catchUp *catchUp) configure(forgeName string, config plugins.Config, token *string, api string, repos []string, interval *time.Duration) error {
@@ -62,35 +64,40 @@ func (catchUp *catchUp) configure(forgeName string, config plugins.Config, token
 			problems = append(problems, plugins.BadSetting(key, format, arguments...))
 		}
 	}
+	defaultAPI, canAsk := defaultAPIs[forgeName]
+	if api != "" {
+		err := web.CheckURL(api)
+		check(err != nil, "api", "%v", err)
+		check(strings.ContainsAny(api, "?#@"), "api", "must have no user, query or fragment")
+	}
+	catchUp.address, catchUp.userAgent = cmp.Or(api, defaultAPI), "fbihub/"+config.HubVersion
+	catchUp.hookURL = config.PublicURL + "/hooks/" + config.Name
 	if token == nil {
-		check(api != "", "api", "needs a token")
+		check(api != "" && !canAsk, "api", "is only for github, gitlab, gitea and forgejo")
 		check(len(repos) > 0, "repos", "needs a token")
 		check(interval != nil, "interval", "needs a token")
 		return errors.Join(problems...)
 	}
-	defaultAPI, canAsk := defaultAPIs[forgeName]
 	if !canAsk {
 		return plugins.BadSetting("token", "only github, gitlab, gitea and forgejo can be asked what was missed")
 	}
 	secret := strings.TrimSpace(*token)
 	check(secret == "", "token", "must not be empty; leave it out to do without catching up")
-	check(strings.ContainsFunc(secret, func(letter rune) bool { return letter <= ' ' || letter >= unicode.MaxASCII }), "token", "must be ASCII without spaces")
-	if api = cmp.Or(api, defaultAPI); api == "" {
-		check(true, "api", "is needed with a token, such as https://git.example.org/api/v1")
-	} else {
-		err := web.CheckURL(api)
-		check(err != nil, "api", "%v", err)
-		check(strings.ContainsAny(api, "?#@"), "api", "must have no user, query or fragment")
-	}
+	check(!isToken(secret), "token", "must be ASCII without spaces")
+	check(catchUp.address == "", "api", "is needed with a token, such as https://git.example.org/api/v1")
 	for index, name := range repos {
 		check(!isRepositoryName(name) || (forgeName != "gitlab" && strings.Count(name, "/") > 1),
 			fmt.Sprintf("repos[%d]", index), `expected a repository such as "acme/widget", or an organization such as "acme"`)
 	}
 	catchUp.interval = *cmp.Or(interval, new(defaultInterval))
 	check(catchUp.interval < time.Second, "interval", "must be at least 1s")
-	catchUp.api = forgeapi.New(api, secret, "fbihub/"+config.HubVersion)
-	catchUp.repos, catchUp.hookURL = repos, config.PublicURL+"/hooks/"+config.Name
+	catchUp.api = forgeapi.New(catchUp.address, secret, catchUp.userAgent)
+	catchUp.repos = repos
 	return errors.Join(problems...)
+}
+
+func isToken(text string) bool {
+	return !strings.ContainsFunc(text, func(letter rune) bool { return letter <= ' ' || letter >= unicode.MaxASCII })
 }
 
 // beginning is when the table first had a token.

@@ -41,6 +41,7 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 	if request.Header.Get(trialHeader) == "" {
 		webhook.repositories.hear(ctx, senderOf(delivery, report))
 		if response.Status == http.StatusOK {
+			noteTest(ctx, hub, delivery, report)
 			webhook.lookout.see(report, response.Outcome == alreadyAnnounced)
 		}
 	}

@@ -21,11 +21,14 @@ func (webhook *webhook) route(ctx context.Context, hub hub, request plugins.Requ
 			return hook.WrongMethod(http.MethodPost)
 		}
 		response := webhook.deliver(ctx, hub, request)
+		webhook.noteRefusal(response)
 		if below != "" {
 			response.Header.Set("Content-Type", "application/json")
 			response.Body = caller.Reply(request.Body, response.Status, response.Outcome)
 		}
 		return response
+	case below == "add" && request.FromOperator:
+		return webhook.serveInstall(ctx, hub, request)
 	case hook.IsForOperator(request):
 		return webhook.secrets.ServeOperator(request, webhook.sign)
 	}

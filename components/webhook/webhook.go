@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fbihub/fbihub/components/internal/hook"
@@ -47,6 +48,8 @@ type webhook struct {
 	health       health
 	lookout      lookout
 	questions    questions
+	installing   sync.Mutex
+	refusal      atomic.Pointer[string] // the outcome of the latest delivery that was not taken
 	pairLocks    [16]sync.Mutex
 }
 

@@ -48,6 +48,14 @@ func Status(err error) int {
 	return refusal.Status
 }
 
+// Needing returns a refusal that names another right, and any other error as it is.
+func Needing(right string, err error) error {
+	if refusal, is := errors.AsType[*Error](err); is {
+		return &Error{Status: refusal.Status, Right: right, Resume: refusal.Resume}
+	}
+	return err
+}
+
 // limitEnd is the time before which an answer forbids another request, or zero.
 func limitEnd(answer web.Answer) time.Time {
 	either := func(name string) string { return cmp.Or(answer.Header.Get("X-"+name), answer.Header.Get(name)) }

@@ -52,16 +52,17 @@ func Run(builtins map[string]func() plugins.Plugin) int {
 	program := &program{builtins: builtins}
 	root := &cobra.Command{
 		Use:   "fbihub",
-		Short: "Route commits, mail and chat commands between forges, chats and your own components",
-		Long: `Route commits, mail and chat commands between forges, chats and your own components.
+		Short: "Announce commits, mail and alerts in chat, and route them to your own components",
+		Long: `Announce what happens in forges, repositories, mailing lists, feeds and alerts on IRC, Matrix,
+XMPP, Slack and Discord, and route events and chat commands to your own components.
 
 Commands reach a running hub by a socket in its data_dir, so run them as its user.
 The exit code is 0 for success, 2 for a wrong call and 1 for any other failure.
 Output has colour only on a terminal, and none if NO_COLOR is set.`,
-		Example: `  fbihub init             # write config.toml
-  fbihub serve            # run the hub
-  fbihub hook send        # deliver a sample push
-  fbihub sub '#commits'   # show it`,
+		Example: `  fbihub init                   # write config.toml
+  fbihub serve                  # run the hub
+  fbihub hook add acme/widget   # have the forge send its events
+  fbihub status                 # see how each plugin is`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -71,7 +72,7 @@ Output has colour only on a terminal, and none if NO_COLOR is set.`,
 	root.AddCommand(
 		program.serveCommand(), program.restartCommand(), program.checkCommand(), program.consoleCommand(), program.statusCommand(),
 		program.pubCommand(), program.subCommand(),
-		group("hook", "Try out and set up webhooks", program.hookSendCommand(), program.hookShowCommand()),
+		group("hook", "Set up and try out webhooks", program.hookAddCommand(), program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),
 		group("cluster", "Set up several hubs as one", program.clusterImportCommand()),
 		program.backupCommand(), program.compactCommand(), program.pluginCommand(), versionCommand(),

@@ -27,6 +27,7 @@ type Hook struct {
 	Path    string // in the API
 	Right   string // what a token needs to read it
 	URL     string
+	Events  []string // only of GitHub
 	Created time.Time
 	Off     bool // the forge sends nothing to it, and logs nothing
 }

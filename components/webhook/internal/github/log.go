@@ -33,6 +33,7 @@ func (Log) Hooks(ctx context.Context, api *forgeapi.Client, name string, organiz
 	listed, err := forgeapi.All[struct {
 		ID      int64     `json:"id"`
 		Active  *bool     `json:"active"`
+		Events  []string  `json:"events"`
 		Created time.Time `json:"created_at"`
 		Config  struct {
 			URL string `json:"url"`
@@ -40,7 +41,8 @@ func (Log) Hooks(ctx context.Context, api *forgeapi.Client, name string, organiz
 	}](ctx, api, forgeapi.Request{Path: path + fullPages, Right: right})
 	for _, hook := range listed {
 		hooks = append(hooks, forge.Hook{
-			Path: fmt.Sprint(path, "/", hook.ID), Right: right, URL: hook.Config.URL, Created: hook.Created, Off: hook.Active != nil && !*hook.Active,
+			Path: fmt.Sprint(path, "/", hook.ID), Right: right, URL: hook.Config.URL, Events: hook.Events,
+			Created: hook.Created, Off: hook.Active != nil && !*hook.Active,
 		})
 	}
 	return hooks, err
