@@ -3,6 +3,7 @@ package hub_test
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -102,9 +103,44 @@ func TestInitAsksOnATerminal(t *testing.T) {
 	if code != 1 || !strings.Contains(output, "nothing was written") {
 		t.Fatalf("Ctrl-D gave %d:\n%s", code, output)
 	}
-	output, _ = onTerminal(t, hub, "NO_COLOR=1", "sourceforge\n Gitea \n127.0.0.1:6667\n\nwid\"get${X}\n", "init")
-	harness.Contains(t, output, `"sourceforge" is none of`, "IRC network", "IRC channel", "/hooks/gitea")
-	harness.Contains(t, configOf(t, hub), `address = "127.0.0.1:6667"`, "tls = false", `name = "#wid\"get$${X}"`)
+	output, _ = onTerminal(t, hub, "NO_COLOR=1",
+		"sourceforge\n1 2\n Gitea, 10\n\ngit.example.org/\n\n\nirc 2\n127.0.0.1:6667\n\nwid\"get${X}\nfbi\nfbi:example.org\n p\"w\nwidget:example.org\n\n", "init")
+	harness.Contains(t, output, `"sourceforge" is not in the list`, "pick one forge", "such as @name:example.org", "/hooks/gitea", "fbihub hook add OWNER/REPO")
+	harness.Contains(t, configOf(t, hub), `address = "127.0.0.1:6667"`, "tls = false", `name = "#wid\"get$${X}"`,
+		`api = "https://git.example.org/api/v1"`, "[plugins.alerts]", `user = "@fbi:example.org"`, `password = " p\"w"`, `name = "#widget:example.org"`)
+}
+
+func TestInitWritesAValidConfigForEveryChoice(t *testing.T) {
+	hub := withoutConfig(t)
+	const password = `a "b" \c ${D} 'é'`
+	hub.Environment = []string{
+		"FBIHUB_MATRIX_PASSWORD=" + password, "FBIHUB_XMPP_PASSWORD=" + password, "FBIHUB_IMAP_PASSWORD=" + password, "FBIHUB_GIT_TOKEN=git-token",
+		"FBIHUB_SLACK_TOKEN=xoxb-1", "FBIHUB_DISCORD_TOKEN=discord-token", "FBIHUB_CHAT_WEBHOOK_URL=https://chat.example.org/api/webhooks/1/key",
+	}
+	for index, choice := range []struct{ flags, want string }{
+		{"--forge github --forge-url https://git.example.org/api/v3/ --chat-webhook Rocket.Chat", `api = "https://git.example.org/api/v3"`},
+		{"--forge gitlab --forge-url gitlab.com/acme --chat-webhook discord", `use = "discord"`},
+		{"--forge gitea --chat-webhook zulip", "# api = "},
+		{"--forge forgejo --forge-url codeberg.org/acme/widget --chat-webhook slack", `api = "https://codeberg.org/api/v1"`},
+		{"--forge bitbucket --gitpoll .", `url = "/`},
+		{"--forge kgb --irc irc.example.org --channel widget --irker 127.0.0.1:6659", `use = "irker"`},
+		{"--gitpoll https://git.example.org/acme/widget.git --feed example.org/news.atom --notice alerts --public-url hub.example.org " +
+			"--mailinglist <dev.lists.example.org> --imap imap.example.org --imap-user bot --matrix @fbi:example.org --matrix-room #widget:example.org " +
+			"--xmpp fbi@example.org --xmpp-room widget@rooms.example.org --slack widget --discord 41771983423143937 --chat-webhook mattermost " +
+			"--forward https://ci.example.org/in", `password = "a \"b\" \\c $${D} 'é'"`},
+	} {
+		name := fmt.Sprint(index, ".toml")
+		expect(t, hub, append(strings.Fields("init "+choice.flags), "-c", name), 0, "fbihub serve --config "+name)
+		expect(t, hub, []string{"check", "-c", name}, 0, "is valid")
+		text, err := os.ReadFile(filepath.Join(hub.Directory, name))
+		harness.Must(t, err)
+		config := string(text)
+		harness.Contains(t, config, choice.want)
+		if strings.Contains(config, "\n\n\n") || strings.Contains(config, `"webhook"`) != strings.Contains(choice.flags, "--forge") ||
+			(runtime.GOOS == "linux" && strings.Count(config, "\nuse = ") != strings.Count(config, "\nprocess.sandbox = true")) {
+			t.Errorf("%s gave:\n%s", choice.flags, config)
+		}
+	}
 }
 
 func TestInitLeavesNoBadConfig(t *testing.T) {
@@ -113,6 +149,9 @@ func TestInitLeavesNoBadConfig(t *testing.T) {
 	expect(t, hub, []string{"init", "--irc", "127.0.0.1"}, 2, "channel")
 	expect(t, hub, []string{"init", "--irc", "127.0.0.1", "--channel", "#a\nb"}, 2, "not plain text")
 	expect(t, hub, []string{"init", "--irc", "127.0.0.1", "--channel", "#a,#b"}, 1, "nothing was written", "channels[0].name")
+	expect(t, hub, []string{"init", "--channel", "#a"}, 2, "--channel needs --irc")
+	expect(t, hub, []string{"init", "--slack", "#a"}, 2, "--slack needs $FBIHUB_SLACK_TOKEN")
+	expect(t, hub, []string{"init", "--forge-url", "git.example.org"}, 2, "needs --forge")
 	expect(t, hub, []string{"init", "--http", ""}, 2, "--http")
 	expect(t, hub, []string{"init", "--http", "no where"}, 1, "http.address")
 	if left, _ := filepath.Glob(filepath.Join(hub.Directory, "*.toml")); len(left) > 0 {

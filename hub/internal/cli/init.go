@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/crypto/bcrypt"
-	"golang.org/x/term"
 
 	"github.com/fbihub/fbihub/hub/internal/config"
 	"github.com/fbihub/fbihub/hub/internal/server"
@@ -24,61 +24,66 @@ type created struct {
 	ConsoleURL    string `json:"console_url"`
 	AdminUser     string `json:"admin_user"`
 	AdminSecret   string `json:"admin_secret"`
-	WebhookURL    string `json:"webhook_url"`
-	WebhookSecret string `json:"webhook_secret"`
+	WebhookURL    string `json:"webhook_url,omitempty"`
+	WebhookSecret string `json:"webhook_secret,omitempty"`
 }
 
+var flagDefaults = map[string]string{"nick": "FBI-1", "http": "127.0.0.1:5380", "fbi": "127.0.0.1:5348"}
+
 func (program *program) initCommand() *cobra.Command {
-	var chosen choices
+	chosen, flags := choices{}, map[string]*string{}
 	var asJSON bool
 	command := &cobra.Command{
 		Use: "init", Short: "Write a first config, with fresh secrets", Args: cobra.NoArgs,
-		Long: "Write a short config with a webhook, an admin account and, if you like, an IRC bot.\n" +
-			"On a terminal it asks, unless --forge, --irc, --channel or --json is given.\nIt overwrites nothing.",
+		Long: "Write a short config with an admin account, and the sources and outputs that you choose.\n" +
+			"On a terminal it asks, unless a flag chooses one or --json is given. It overwrites nothing.\n\n" +
+			"A secret is asked for, or taken from its variable, and is written into the config:",
 		Example: `  fbihub init
-  fbihub init --forge gitlab --irc irc.example.org --channel '#widget'`,
-		PreRunE: func(*cobra.Command, []string) error {
-			if strings.TrimSpace(chosen.HTTP) == "" {
-				return errors.New("--http needs an address")
-			}
-			return chosen.tidy()
-		},
+  fbihub init --forge gitlab --irc irc.example.org --channel '#widget'
+  fbihub init --forge gitea --forge-url git.example.org --matrix @fbi:example.org --matrix-room '#widget:example.org'`,
+		PreRunE: func(*cobra.Command, []string) error { return chosen.readFlags(flags) },
 	}
 	command.RunE = func(command *cobra.Command, arguments []string) error {
 		if _, err := os.Lstat(program.configPath); err == nil {
 			return failure{fmt.Errorf("%s exists, and init overwrites nothing; name another file with --config", program.configPath)}
 		}
 		// The questions come before action, so that Ctrl-C ends them at once.
-		if told := command.Flags().Changed("forge") || chosen.IRC != "" || asJSON; !told && term.IsTerminal(int(os.Stdin.Fd())) {
-			if err := chosen.ask(os.Stdin, os.Stderr); err != nil {
-				return failure{fmt.Errorf("nothing was written: %w", err)}
+		mayAsk := !asJSON && onTerminal()
+		if told := chosen["forge"] != "" || len(chosen.picks(sources, outputs)) > 0; told || !mayAsk {
+			if err := chosen.complete(mayAsk); err != nil {
+				return err
 			}
+		} else if err := chosen.interview(); err != nil {
+			return failure{fmt.Errorf("nothing was written: %w", err)}
 		}
 		return action(func(ctx context.Context, _ []string) error {
 			result, err := program.createConfig(ctx, chosen)
 			if err != nil {
 				return fmt.Errorf("nothing was written: %w", err)
 			}
-			return report(asJSON, result, result.String())
+			return report(asJSON, result, result.describe(chosen))
 		})(command, arguments)
 	}
-	flags := command.Flags()
-	flags.StringVar(&chosen.Forge, "forge", forges[0], "the `FORGE` that sends webhooks: "+strings.Join(forges, ", "))
-	flags.StringVar(&chosen.IRC, "irc", "", "the IRC network, as `HOST[:PORT]`; TLS unless the port is "+plainIRCPort)
-	flags.StringVar(&chosen.Channel, "channel", "", "the IRC `CHANNEL` to announce in")
-	flags.StringVar(&chosen.Nick, "nick", "FBI-1", "the bot's `NICK`")
-	flags.StringVar(&chosen.HTTP, "http", "127.0.0.1:5380", "the `ADDRESS` of the console and webhooks")
-	flags.StringVar(&chosen.FBI, "fbi", "127.0.0.1:5348", "the `ADDRESS` for your own components")
-	flags.StringVar(&chosen.PublicURL, "public-url", "", "the `URL` at which the forge reaches the hub")
+	command.Flags().SortFlags = false
+	for _, field := range allFields() {
+		if field.secret {
+			command.Long += "\n  " + field.name
+		} else {
+			flags[field.name] = command.Flags().String(field.name, flagDefaults[field.name], field.usage)
+		}
+	}
 	addJSONFlag(command, &asJSON)
-	command.MarkFlagsRequiredTogether("irc", "channel")
 	offer(command, "forge", forges...)
+	offer(command, "chat-webhook", dialects...)
 	return command
 }
 
 // createConfig leaves either a config that passes `check`, or no file.
 func (program *program) createConfig(ctx context.Context, chosen choices) (created, error) {
-	result := created{Config: program.configPath, AdminUser: "admin", AdminSecret: rand.Text(), WebhookSecret: rand.Text()}
+	result := created{Config: program.configPath, AdminUser: "admin", AdminSecret: rand.Text()}
+	if chosen.forge() != "" {
+		result.WebhookSecret = rand.Text()
+	}
 	hash, err := bcrypt.GenerateFromPassword([]byte(result.AdminSecret), bcrypt.DefaultCost)
 	if err != nil {
 		return result, err
@@ -105,32 +110,47 @@ func (program *program) createConfig(ctx context.Context, chosen choices) (creat
 	for _, warning := range settings.Warnings() {
 		fmt.Fprintln(os.Stderr, "warning:", warning)
 	}
-	base := strings.TrimRight(chosen.PublicURL, "/")
-	if base == "" {
-		base = "http://" + config.Reachable(settings.HTTP.Address)
+	base := cmp.Or(chosen["public-url"], "http://"+config.Reachable(settings.HTTP.Address))
+	if result.ConsoleURL = base + "/"; chosen.forge() != "" {
+		result.WebhookURL = base + "/hooks/" + chosen.forge()
 	}
-	result.ConsoleURL, result.WebhookURL = base+"/", base+"/hooks/"+chosen.Forge
 	return result, nil
 }
 
-func (result created) String() string {
-	serve := "fbihub serve"
-	if result.Config != defaultConfig {
-		serve += " --config " + shellWord(result.Config)
-	}
-	return fmt.Sprintf(`Wrote %s. Start the hub with:
-  %s
+// describe ends with the commands to type next.
+func (result created) describe(chosen choices) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, `Wrote %s.
 
-Log in to the console. The config has only a hash of this secret, so keep it:
+The console's login. The config has only a hash of this secret, so keep it:
   URL     %s
   user    %s
   secret  %s
-
-Give the forge this webhook. If it is on another machine, see public_url in the config.
-  URL     %s
-  secret  %s
-`, result.Config, paint(bold, serve), result.ConsoleURL, result.AdminUser, paint(bold, result.AdminSecret),
-		paint(bold, result.WebhookURL), paint(bold, result.WebhookSecret))
+`, result.Config, result.ConsoleURL, result.AdminUser, paint(bold, result.AdminSecret))
+	if result.WebhookURL != "" {
+		heading := "Give the sender this webhook:"
+		if chosen.canAddHook() {
+			heading = "The webhook, which `hook add` gives to the forge:"
+		}
+		fmt.Fprintf(&text, "\n%s\n  URL     %s\n  secret  %s\n", heading, result.WebhookURL, result.WebhookSecret)
+		if chosen["public-url"] == "" {
+			text.WriteString("For a forge on another machine, first set public_url in the config.\n")
+		}
+	}
+	purpose, next := "see how it is doing", "status"
+	switch {
+	case chosen.canAddHook():
+		purpose, next = "connect a repository", "hook add OWNER/REPO"
+	case chosen.forge() != "" || chosen["notice"] != "":
+		purpose, next = "deliver a sample", "hook send"
+	}
+	suffix := ""
+	if result.Config != defaultConfig {
+		suffix = " --config " + shellWord(result.Config)
+	}
+	fmt.Fprintf(&text, "\nNext, start the hub, and in another terminal %s:\n  %s\n  %s\n",
+		purpose, paint(bold, "fbihub serve"+suffix), paint(bold, "fbihub "+next+suffix))
+	return text.String()
 }
 
 func shellWord(text string) string {

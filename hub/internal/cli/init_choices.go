@@ -1,81 +1,144 @@
 package cli
 
 import (
-	"bufio"
 	"cmp"
+	"crypto/rand"
 	_ "embed"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"text/template"
-	"unicode/utf8"
 
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
 )
 
-const plainIRCPort = "6667"
-
-var forges = []string{"github", "gitlab", "gitea", "forgejo", "bitbucket"}
+const noForge = "none"
 
 //go:embed init.toml.tmpl
 var configTemplate string
 
-// choices are what flags or answers decide of a new config.
-type choices struct{ Forge, IRC, Channel, Nick, HTTP, FBI, PublicURL string }
+// choices are what flags, the environment and answers decide of a new config, by the name of each [field].
+type choices map[string]string
 
-// tidy forgives how people type, and refuses what cannot be put into a config. The config's own checks do the rest.
-func (chosen *choices) tidy() error {
-	for _, value := range []*string{&chosen.Forge, &chosen.IRC, &chosen.Channel, &chosen.Nick, &chosen.HTTP, &chosen.FBI, &chosen.PublicURL} {
-		if *value = strings.TrimSpace(*value); !utf8.ValidString(*value) || plain(*value) != *value {
-			return fmt.Errorf("%q is not plain text", *value)
+func (field field) label() string {
+	if field.secret {
+		return "$" + field.name
+	}
+	return "--" + field.name
+}
+
+func (field field) isNeeded(chosen choices) bool { return field.needed == nil || field.needed(chosen) }
+
+// picks lists the options that flags have chosen, but for the forge, which needs nothing more.
+func (chosen choices) picks(options ...[]option) []option {
+	return slices.DeleteFunc(slices.Concat(options...), func(option option) bool { return option.isForge || chosen[option.fields[0].name] == "" })
+}
+
+// readFlags tidies their values, and refuses one that belongs to nothing chosen.
+func (chosen choices) readFlags(flags map[string]*string) (err error) {
+	for _, field := range allFields() {
+		if value := flags[field.name]; value != nil {
+			if chosen[field.name], err = field.read(*value); err != nil {
+				return fmt.Errorf("%s: %w", field.label(), err)
+			}
 		}
 	}
-	if chosen.Forge = strings.ToLower(chosen.Forge); !slices.Contains(forges, chosen.Forge) {
-		return fmt.Errorf("the forge %q is none of %s", chosen.Forge, strings.Join(forges, ", "))
+	for _, option := range slices.Concat(sources, outputs) {
+		for _, field := range option.fields {
+			if first := option.fields[0]; !option.isForge && chosen[field.name] != "" && chosen[first.name] == "" {
+				return fmt.Errorf("%s needs %s", field.label(), first.label())
+			}
+		}
 	}
-	if chosen.Channel != "" && !strings.ContainsAny(chosen.Channel[:1], "#&+!") {
-		chosen.Channel = "#" + chosen.Channel
+	switch {
+	case chosen["http"] == "":
+		return errors.New("--http needs an address")
+	case chosen["forge-url"] != "" && apiPaths[chosen["forge"]] == "":
+		return errors.New("--forge-url needs --forge with github, gitlab, gitea or forgejo")
 	}
 	return nil
 }
 
-func (chosen *choices) ask(input io.Reader, output io.Writer) error {
-	lines := bufio.NewScanner(input)
-	question := func(prompt string, answer *string, required bool) error {
-		for fallback := *answer; ; {
-			_, _ = fmt.Fprint(output, prompt, ": ")
-			if !lines.Scan() {
-				_, _ = fmt.Fprintln(output)
-				return cmp.Or(lines.Err(), errors.New("the input ended before the last answer"))
+// complete fills in what the flags leave open. It asks only for a secret, and only if it may.
+func (chosen choices) complete(mayAsk bool) error {
+	if chosen["forge"] == "" && len(chosen.picks(sources)) == 0 {
+		chosen["forge"] = forges[0]
+	}
+	for _, option := range chosen.picks(sources, outputs) {
+		for _, field := range option.fields {
+			if !field.isNeeded(chosen) {
+				continue
 			}
-			*answer = cmp.Or(strings.TrimSpace(lines.Text()), fallback)
-			if err := chosen.tidy(); err != nil {
-				_, _ = fmt.Fprintln(output, err)
-			} else if *answer != "" || !required {
-				return nil
+			if err := chosen.readEnvironment(field); err != nil {
+				return err
+			}
+			if chosen[field.name] != "" || field.optional {
+				continue
+			}
+			if !field.secret || !mayAsk {
+				return fmt.Errorf("%s needs %s", option.fields[0].label(), field.label())
+			}
+			field.question = option.summary + ": " + field.question
+			if err := chosen.ask(field); err != nil {
+				return err
 			}
 		}
 	}
-	if err := question(fmt.Sprintf("Forge (%s) [%s]", strings.Join(forges, ", "), chosen.Forge), &chosen.Forge, true); err != nil {
-		return err
-	}
-	if err := question("IRC network, such as irc.example.org [none]", &chosen.IRC, false); err != nil || chosen.IRC == "" {
-		return err
-	}
-	return question("IRC channel, such as #widget", &chosen.Channel, true)
+	return nil
 }
 
-func (chosen *choices) write(file io.Writer, adminHash, webhookSecret string) error {
-	// Go and TOML quote alike, once tidy has refused control characters.
+func (chosen choices) readEnvironment(field field) (err error) {
+	if field.secret {
+		if chosen[field.name], err = field.read(os.Getenv(field.name)); err != nil {
+			return fmt.Errorf("%s: %w", field.label(), err)
+		}
+	}
+	return nil
+}
+
+// apiPaths holds the forges that `hook add` can ask.
+var apiPaths = map[string]string{"github": "/api/v3", "gitlab": "/api/v4", "gitea": "/api/v1", "forgejo": "/api/v1"}
+
+// forge is empty if there is none.
+func (chosen choices) forge() string { return strings.TrimSuffix(chosen["forge"], noForge) }
+
+// api is empty for a forge at its usual home, or at an unknown one.
+func (chosen choices) api() string {
+	if site := chosen["forge-url"]; site != "" && site != "https://github.com" && site != "https://gitlab.com" {
+		return site + apiPaths[chosen.forge()]
+	}
+	return ""
+}
+
+func (chosen choices) canAddHook() bool {
+	return chosen.api() != "" || chosen.forge() == "github" || chosen.forge() == "gitlab"
+}
+
+func (chosen choices) write(file io.Writer, adminHash, webhookSecret string) error {
+	// Go and TOML quote alike, once control characters are refused.
 	quote := func(text string) string { return strconv.Quote(strings.ReplaceAll(text, "${", "$${")) }
-	canConfine := func() bool { return supervisor.CheckSandbox() == nil }
-	page := template.Must(template.New("config").Funcs(template.FuncMap{"quote": quote, "sandbox": canConfine}).Parse(configTemplate))
-	return page.Execute(file, struct {
-		*choices
-		AdminHash, WebhookSecret string
-		PlainIRC                 bool
-	}{chosen, adminHash, webhookSecret, strings.HasSuffix(chosen.IRC, ":"+plainIRCPort)})
+	sandbox := ""
+	if supervisor.CheckSandbox() == nil {
+		sandbox = "\nprocess.sandbox = true"
+	}
+	key := make([]byte, 32)
+	_, _ = rand.Read(key)
+	project, _, _ := strings.Cut(chosen["mailinglist"], ".")
+	page := template.Must(template.New("config").Funcs(template.FuncMap{
+		"quote": quote, "hasSuffix": strings.HasSuffix,
+		"chosen": func(name string) string { return chosen[name] },
+		"value":  func(name string) string { return quote(chosen[name]) },
+		"plugin": func(name, use string) string { return fmt.Sprintf("[plugins.%s]\nuse = %q%s", name, use, sandbox) },
+	}).Parse(configTemplate))
+	return page.Execute(file, map[string]any{
+		"AdminHash": adminHash, "WebhookSecret": webhookSecret, "ForwardSecret": "whsec_" + base64.StdEncoding.EncodeToString(key),
+		"Forge": chosen.forge(), "API": chosen.api(), "LacksAPI": apiPaths[chosen.forge()] != "" && !chosen.canAddHook(),
+		"ListProject": project, "FeedName": cmp.Or(strings.TrimPrefix(hostOf(chosen["feed"]), "www."), "feed"),
+		"HasOutput": len(chosen.picks(outputs)) > 0,
+	})
 }

@@ -20,7 +20,7 @@ func (forge *Forge) githubRoutes() *http.ServeMux {
 	routes := http.NewServeMux()
 	for prefix, organization := range map[string]bool{"/repos/{name}/{repository}": false, "/orgs/{name}": true} {
 		forge.handle(routes, prefix+"/hooks", organization, each(func(hook *Hook) object {
-			return object{"id": hook.id, "active": !hook.off, "created_at": hook.created, "config": object{"url": hook.url}}
+			return object{"id": hook.id, "active": !hook.off, "events": hook.settings["events"], "created_at": hook.created, "config": object{"url": hook.url}}
 		}))
 		forge.handle(routes, prefix+"/hooks/{hook}/deliveries", organization, githubDeliveries)
 		forge.handle(routes, prefix+"/hooks/{hook}/deliveries/{id}", organization, func(_ http.ResponseWriter, request *http.Request, hooks []*Hook) any {
@@ -75,7 +75,7 @@ func (forge *Forge) gitlabEvents(writer http.ResponseWriter, request *http.Reque
 		writer.Header().Set("X-Next-Page", strconv.Itoa(pageNumber+1))
 	}
 	for _, entry := range log[:min(size, len(log))] {
-		headers, status := forge.headers(entry.Delivery), strconv.Itoa(entry.status)
+		headers, status := hooks[0].headers(entry.Delivery), strconv.Itoa(entry.status)
 		if headers["X-Gitlab-Token"] = "[REDACTED]"; entry.status == 0 {
 			status = "internal error"
 		}
@@ -100,9 +100,9 @@ func (forge *Forge) repositories(field string) handler {
 }
 
 func each(describe func(*Hook) object) handler {
-	return func(_ http.ResponseWriter, _ *http.Request, hooks []*Hook) any {
+	return func(writer http.ResponseWriter, request *http.Request, hooks []*Hook) any {
 		list := []object{}
-		for _, hook := range hooks {
+		for _, hook := range onePage(writer, request, hooks) {
 			list = append(list, describe(hook))
 		}
 		return list
@@ -111,7 +111,10 @@ func each(describe func(*Hook) object) handler {
 
 // handle knows only the repositories and organizations that have some hook.
 func (forge *Forge) handle(routes *http.ServeMux, pattern string, organization bool, answer handler) {
-	routes.HandleFunc("GET "+pattern, func(writer http.ResponseWriter, request *http.Request) {
+	if strings.HasPrefix(pattern, "/") {
+		pattern = "GET " + pattern
+	}
+	routes.HandleFunc(pattern, func(writer http.ResponseWriter, request *http.Request) {
 		owner, id := strings.TrimSuffix(request.PathValue("name")+"/"+request.PathValue("repository"), "/"), request.PathValue("hook")
 		hooks := slices.DeleteFunc(slices.Clone(forge.hooks), func(hook *Hook) bool {
 			return hook.owner != owner || hook.organization != organization || (id != "" && id != fmt.Sprint(hook.id))

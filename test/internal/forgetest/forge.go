@@ -41,6 +41,8 @@ type Hook struct {
 	organization bool
 	created      time.Time
 	off          bool
+	secret       string
+	settings     object    // as the API was given them
 	log          []attempt // newest first
 }
 
@@ -61,6 +63,7 @@ func Start(t testing.TB, kind string) *Forge {
 	if kind == "gitlab" {
 		routes, base = forge.gitlabRoutes(), "/api/v4"
 	}
+	forge.setupRoutes(routes)
 	server := httptest.NewServer(http.HandlerFunc(func(writer http.ResponseWriter, request *http.Request) {
 		forge.mutex.Lock()
 		defer forge.mutex.Unlock()
@@ -95,8 +98,12 @@ func (forge *Forge) Requests() []string {
 func (forge *Forge) AddHook(owner string, organization bool, url string) *Hook {
 	forge.mutex.Lock()
 	defer forge.mutex.Unlock()
+	return forge.addHook(owner, organization, url)
+}
+
+func (forge *Forge) addHook(owner string, organization bool, url string) *Hook {
 	forge.serial++
-	hook := &Hook{forge: forge, id: forge.serial, owner: owner, organization: organization, url: url, created: time.Now()}
+	hook := &Hook{forge: forge, secret: Secret, settings: object{}, id: forge.serial, owner: owner, organization: organization, url: url, created: time.Now()}
 	forge.hooks = append(forge.hooks, hook)
 	return hook
 }
@@ -120,16 +127,21 @@ func (forge *Forge) Push(repository, before, after string) Delivery {
 
 // Send delivers once, or again, and logs the attempt. It returns the status, or 0 if there was no answer.
 func (hook *Hook) Send(delivery Delivery) (status int) {
+	status = hook.post(delivery)
+	hook.Log(delivery, status)
+	return status
+}
+
+func (hook *Hook) post(delivery Delivery) (status int) {
 	request, _ := http.NewRequest(http.MethodPost, hook.url, strings.NewReader(delivery.Body))
 	request.Close = true
-	for name, value := range hook.forge.headers(delivery) {
+	for name, value := range hook.headers(delivery) {
 		request.Header.Set(name, value)
 	}
 	if response, err := (&http.Client{Timeout: 10 * time.Second}).Do(request); err == nil {
 		status = response.StatusCode
 		_ = response.Body.Close()
 	}
-	hook.Log(delivery, status)
 	return status
 }
 
@@ -141,11 +153,11 @@ func (hook *Hook) Log(delivery Delivery, status int) {
 	hook.log = slices.Insert(hook.log, 0, attempt{Delivery: delivery, id: hook.forge.serial, time: time.Now().UTC(), status: status})
 }
 
-func (forge *Forge) headers(delivery Delivery) map[string]string {
-	if forge.Kind == "gitlab" {
-		return map[string]string{"Content-Type": "application/json", "X-Gitlab-Event": delivery.Event, "Idempotency-Key": delivery.ID, "X-Gitlab-Token": Secret}
+func (hook *Hook) headers(delivery Delivery) map[string]string {
+	if hook.forge.Kind == "gitlab" {
+		return map[string]string{"Content-Type": "application/json", "X-Gitlab-Event": delivery.Event, "Idempotency-Key": delivery.ID, "X-Gitlab-Token": hook.secret}
 	}
-	digest := hmac.New(sha256.New, []byte(Secret))
+	digest := hmac.New(sha256.New, []byte(hook.secret))
 	digest.Write([]byte(delivery.Body))
 	return map[string]string{
 		"Content-Type": "application/json", "X-GitHub-Event": delivery.Event, "X-GitHub-Delivery": delivery.ID,
