@@ -46,7 +46,7 @@ func TestHookAddLeavesOneHookAndKeepsNoToken(t *testing.T) {
 		}
 		hub.Stop()
 		harness.Must(t, filepath.WalkDir(hub.Directory, func(path string, _ fs.DirEntry, err error) error {
-			if content, _ := os.ReadFile(path); strings.Contains(string(content)+hub.Output(), forgetest.Token) {
+			if content, _ := os.ReadFile(path); strings.Contains(string(content)+hub.Log(), forgetest.Token) {
 				t.Errorf("the token is in the log or in %s", path)
 			}
 			return err
