@@ -41,15 +41,15 @@ interop: test-binary
 ON_EITHER_STORE := fbi jstp bayeux forst tenthbit protocols plugins script webhook shortener gitpoll mailinglist irc
 
 # The tests that send too much, or too many.
-HUNGRY := Soak|Flood|Large|Huge|Oversize|Limit|Slow
+HUNGRY := Soak|Flood|Large|Huge|Oversize|Limit|Slow|BadPackets|BadRequests|BadFeeds
 
 # The long runs go without the race detector, which would slow them and hide their use of memory.
 # In the second, the kernel refuses any process more than 1 GiB of data.
 soak: build bin/tools/nats-server
 	test/interop/install.sh
 	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 4 -timeout 40m -v -run Soak ./test/faults
-	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -exec 'prlimit --data=1073741824' -run '$(HUNGRY)' $(filter-out ./test/faults ./test/interop,$(patsubst %/,./%,$(sort $(dir $(wildcard test/*/*_test.go)))))
-	FBIHUB_CLUSTER=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 6 $(addprefix ./test/,$(ON_EITHER_STORE))
+	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -timeout 20m -exec 'prlimit --data=1073741824' -run '$(HUNGRY)' $(filter-out ./test/faults ./test/interop,$(patsubst %/,./%,$(sort $(dir $(wildcard test/*/*_test.go)))))
+	FBIHUB_CLUSTER=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 6 -timeout 20m $(addprefix ./test/,$(ON_EITHER_STORE))
 
 # BENCH takes flags and parts, as in: make bench BENCH="-rounds 3 routing"
 bench: build bin/tools/nats-server
