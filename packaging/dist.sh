@@ -25,7 +25,7 @@ build() {
 build "$(go env GOHOSTOS)" "$(go env GOHOSTARCH)"
 native=$stage/$(go env GOHOSTOS)/$(go env GOHOSTARCH)/fbihub
 mkdir -p "$stage/common/completions"
-cp -R README.md docs "$stage/common"
+cp -R README.md docs packaging/prometheus/alerts.yml "$stage/common"
 "$native" manual >"$stage/common/fbihub.1"
 gzip -9nc "$stage/common/fbihub.1" >"$stage/fbihub.1.gz"
 for shell in bash zsh fish powershell; do

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	pb "github.com/fbihub/fbihub/proto"
 )
@@ -16,6 +17,7 @@ type Hub struct {
 	ctx     context.Context // ends when the plugin should stop
 	stop    context.CancelCauseFunc
 	workers sync.WaitGroup
+	tracing atomic.Int64 // deliveries under way
 }
 
 func newHub(stream pb.Plugin_RunServer) *Hub {

@@ -118,4 +118,9 @@ type Response struct {
 	Body   []byte
 	// Outcome says what became of the request, for the hub's log. It may be empty.
 	Outcome string
+	// DeliveryID is the sender's name for the request, or else [Request.ID]. Set it only once the sender has
+	// proved who it is. `fbihub why` tells it, with all that was published under the request's context.
+	DeliveryID string
+	// Repeated is for a request that had come before, if no duplicate [Receipt] shows that.
+	Repeated bool
 }

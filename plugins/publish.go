@@ -44,7 +44,9 @@ func (hub *Hub) Publish(ctx context.Context, message Message) (Receipt, error) {
 		publish.ElementKeys = append(publish.ElementKeys, validText(key))
 	}
 	reply, err := hub.session.call(ctx, &pb.Request{Call: &pb.Request_Publish{Publish: publish}})
-	return Receipt{Seq: reply.GetSeq(), Duplicate: reply.GetDuplicate()}, err
+	receipt := Receipt{Seq: reply.GetSeq(), Duplicate: reply.GetDuplicate()}
+	hub.notePublish(ctx, message.Target, receipt, err)
+	return receipt, err
 }
 
 // Send publishes data without waiting for the hub, which logs a refusal. The
@@ -55,6 +57,7 @@ func (hub *Hub) Send(ctx context.Context, target string, data any) error {
 		return err
 	}
 	target = validText(target)
+	hub.notePublish(ctx, target, Receipt{}, nil)
 	return hub.session.add(ctx, func(frame wire.Buffer) { frame.AddPublish(target, encoded) })
 }
 

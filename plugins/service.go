@@ -75,14 +75,22 @@ func (service *service) HandleHttp(ctx context.Context, request *pb.HttpRequest)
 	for name, value := range request.Headers {
 		header.Set(name, value)
 	}
-	response, err := handler.HandleHTTP(ctx, service.hub.Load(), Request{
-		ID:           request.Id,
-		Method:       request.Method,
-		Path:         request.Path,
-		Query:        request.Query,
-		Header:       header,
-		Body:         request.Body,
-		FromOperator: request.FromOperator,
+	var (
+		response Response
+		err      error
+	)
+	hub := service.hub.Load()
+	delivery := hub.trace(ctx, func(ctx context.Context) Response {
+		response, err = handler.HandleHTTP(ctx, hub, Request{
+			ID:           request.Id,
+			Method:       request.Method,
+			Path:         request.Path,
+			Query:        request.Query,
+			Header:       header,
+			Body:         request.Body,
+			FromOperator: request.FromOperator,
+		})
+		return response
 	})
 	if err != nil {
 		return nil, err
@@ -92,7 +100,7 @@ func (service *service) HandleHttp(ctx context.Context, request *pb.HttpRequest)
 		headers[name] = validText(strings.Join(values, ", "))
 	}
 	return &pb.HttpResponse{
-		Status: uint32(response.Status), Headers: headers, Body: response.Body, Outcome: validText(response.Outcome),
+		Status: uint32(response.Status), Headers: headers, Body: response.Body, Outcome: validText(response.Outcome), Delivery: delivery,
 	}, nil
 }
 

@@ -63,7 +63,8 @@ func (plugin *plugin) deliver(ctx context.Context, hub *plugins.Hub, request plu
 	notice := reading.notice
 	notice.Source, notice.To = plugin.name, plugin.destinations(notice.To)
 	// All who publish on a channel share its keys, so they carry the table's name.
-	key := "notice:" + digest(names.Fold(plugin.name), cmp.Or(request.Header.Get("Idempotency-Key"), request.ID))
+	id := cmp.Or(request.Header.Get("Idempotency-Key"), request.ID)
+	key := "notice:" + digest(names.Fold(plugin.name), id)
 	message := plugins.Message{Target: payload.Notices, Data: notice, DedupeKey: key}
 
 	var receipt plugins.Receipt
@@ -72,13 +73,13 @@ func (plugin *plugin) deliver(ctx context.Context, hub *plugins.Hub, request plu
 	} else {
 		receipt, err = hub.Publish(ctx, message)
 	}
-	if err != nil {
-		return hook.Answer(hook.FailureStatus(err), "not published: "+err.Error())
-	}
 	response := hook.Answer(http.StatusOK, outcome(receipt))
-	if reading.fromSlackTool {
+	if err != nil {
+		response = hook.Answer(hook.FailureStatus(err), "not published: "+err.Error())
+	} else if reading.fromSlackTool {
 		response.Body = []byte("ok") // they take any other answer for a failure
 	}
+	response.DeliveryID, response.Repeated = id, receipt.Duplicate
 	return response
 }
 

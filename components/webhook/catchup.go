@@ -208,7 +208,11 @@ func (round *round) take(ctx context.Context, event, id string, body []byte) err
 
 // takeReport is as take, for what needs no parsing. The report must have a DeliveryID.
 func (round *round) takeReport(ctx context.Context, report forge.Report) error {
-	response := round.webhook.take(ctx, round.hub, report)
+	response := round.hub.RecordFetched(ctx, func(ctx context.Context) plugins.Response {
+		response := round.webhook.take(ctx, round.hub, report)
+		response.DeliveryID = report.DeliveryID
+		return response
+	})
 	switch {
 	case response.Status >= http.StatusInternalServerError:
 		return errors.New(response.Outcome)

@@ -38,11 +38,12 @@ func (webhook *webhook) deliver(ctx context.Context, hub hub, request plugins.Re
 	}
 	report.DeliveryID = cmp.Or(report.DeliveryID, request.ID)
 	response := webhook.takeHooked(ctx, hub, report)
+	response.DeliveryID, response.Repeated = report.DeliveryID, response.Outcome == alreadyAnnounced
 	if request.Header.Get(trialHeader) == "" {
 		webhook.repositories.hear(ctx, senderOf(delivery, report))
 		if response.Status == http.StatusOK {
 			noteTest(ctx, hub, delivery, report)
-			webhook.lookout.see(report, response.Outcome == alreadyAnnounced)
+			webhook.lookout.see(report, response.Repeated)
 		}
 	}
 	return response

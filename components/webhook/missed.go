@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"log/slog"
 	"slices"
 	"strings"
@@ -51,8 +52,9 @@ func loadMissed(ctx context.Context, hub hub) (missed, uint64, error) {
 
 // lookout notices missed pushes for a table that has no token. It works behind the deliveries, so that none waits for its writes.
 type lookout struct {
-	steps chan step // nil if it is off
-	due   map[string]time.Time
+	steps  chan step // nil if it is off
+	due    map[string]time.Time
+	record func(what string)
 }
 
 // see takes the pushes of a report that was announced.
@@ -76,6 +78,7 @@ func (lookout *lookout) see(report forge.Report, repeated bool) {
 
 func (lookout *lookout) start(hub *plugins.Hub, health *health) {
 	lookout.steps, lookout.due = make(chan step, queuedSteps), map[string]time.Time{}
+	lookout.record = hub.RecordMissed
 	hub.Go(func(ctx context.Context) error {
 		for err := lookout.resume(ctx, hub); ; err = nil {
 			// Each minute, too, for what other hubs of a cluster have counted.
@@ -197,6 +200,9 @@ func (lookout *lookout) judgeDue(ctx context.Context, hub hub, now time.Time) er
 		}
 		for _, push := range found {
 			slog.Warn("missed a push", "repository", push.Repository, "branch", push.Branch, "from", push.From, "to", push.To, "compare", push.Link)
+			if lookout.record != nil {
+				lookout.record(strings.TrimSpace(fmt.Sprintf("a push to %s of %s, from %s to %s, never came %s", push.Branch, push.Repository, push.From, push.To, push.Link)))
+			}
 		}
 	}
 	return nil

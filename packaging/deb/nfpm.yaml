@@ -20,6 +20,7 @@ contents:
   - {src: "${STAGE}/common/completions/fbihub.fish", dst: /usr/share/fish/vendor_completions.d/fbihub.fish, expand: true}
   - {src: "${STAGE}/common/README.md", dst: /usr/share/doc/fbihub/README.md, expand: true}
   - {src: "${STAGE}/common/docs", dst: /usr/share/doc/fbihub/docs, type: tree, expand: true}
+  - {src: packaging/prometheus/alerts.yml, dst: /usr/share/fbihub/alerts.yml, file_info: {mode: 0644}}
   - {src: packaging/deb/fbihub.service, dst: /usr/lib/systemd/system/fbihub.service, file_info: {mode: 0644}}
   - {src: packaging/deb/fbihub.socket, dst: /usr/lib/systemd/system/fbihub.socket, file_info: {mode: 0644}}
   - {dst: /etc/fbihub, type: dir, file_info: {mode: 0750, group: fbihub}}

@@ -45,6 +45,15 @@ if [ -z "${1:-}" ]; then
 	ln -sf "dendrite-$dendrite" bin/tools/dendrite
 fi
 
+# Only promtool is taken from its package, which would start a server. It has a package of its own from Debian 13 on.
+if [ -z "${1:-}" ] && [ ! -x bin/tools/promtool ]; then
+	[ -n "$missing" ] || $sudo apt-get update -qq
+	unpacked=$(mktemp -d)
+	(cd "$unpacked" && { apt-get download -qq promtool 2>/dev/null || apt-get download -qq prometheus; } && dpkg-deb -x ./*.deb .)
+	install -D "$unpacked/usr/bin/promtool" bin/tools/promtool
+	rm -rf "$unpacked"
+fi
+
 if [ -z "${1:-}" ]; then
 	# The tests set up a new Node plugin offline, so its packages must be in npm's cache.
 	scratch=$(mktemp -d)

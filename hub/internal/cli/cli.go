@@ -70,7 +70,7 @@ Output has colour only on a terminal, and none if NO_COLOR is set.`,
 	root.PersistentFlags().StringVarP(&program.configPath, "config", "c", defaultConfig, "the config `FILE`")
 	cobra.CheckErr(root.MarkPersistentFlagFilename("config", "toml"))
 	root.AddCommand(
-		program.serveCommand(), program.restartCommand(), program.checkCommand(), program.consoleCommand(), program.statusCommand(),
+		program.serveCommand(), program.restartCommand(), program.checkCommand(), program.consoleCommand(), program.statusCommand(), program.whyCommand(),
 		program.pubCommand(), program.subCommand(),
 		group("hook", "Set up and try out webhooks", program.hookAddCommand(), program.hookSendCommand(), program.hookShowCommand()),
 		group("account", "Manage accounts", accountHashCommand()),

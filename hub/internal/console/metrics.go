@@ -2,6 +2,7 @@ package console
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -45,7 +46,7 @@ func (console *Console) checkBasic(request *http.Request) error {
 	return err
 }
 
-// collect takes its labels from the config alone, so no client can add a series.
+// collect takes its labels from the config and the outputs alone, so no client can add a series.
 func (console *Console) collect(metrics chan<- prometheus.Metric) {
 	// A label is given as its name and then its value.
 	emit := func(name, help string, kind prometheus.ValueType, value float64, label ...string) {
@@ -78,6 +79,19 @@ func (console *Console) collect(metrics chan<- prometheus.Metric) {
 		emit("cluster_up", "Whether NATS and the store in it can be used.", gauge, number[cluster.Trouble == ""])
 		emit("cluster_hubs", "The hubs within reach, this one included.", gauge, float64(len(cluster.Hubs)+1))
 		emit("cluster_dropped_total", "Messages for other hubs that NATS did not take.", counter, float64(cluster.Dropped))
+	}
+	for _, standing := range console.Why.Totals(console.ctx) {
+		labels, age := []string{"plugin", "destination", "address", standing.Plugin, standing.Name, standing.Address}, 0.0
+		if !standing.OldestWaiting.IsZero() {
+			age = max(time.Since(standing.OldestWaiting).Seconds(), 0)
+		}
+		emit("destination_up", "Whether a destination is neither failing nor down.", gauge, number[standing.State != "failing" && standing.State != "down"], labels...)
+		emit("destination_backlog_events", "Events that a destination has yet to hear.", gauge, float64(standing.Waiting), labels...)
+		emit("destination_oldest_waiting_seconds", "The age of the oldest of them, or 0.", gauge, age, labels...)
+		if standing.IsCounted() {
+			emit("destination_failures_total", "Failed tries to connect, join or speak.", counter, float64(standing.Failures), labels...)
+			emit("destination_skipped_total", "Messages that the service would never take.", counter, float64(standing.Skipped), labels...)
+		}
 	}
 	for _, plugin := range status.Plugins {
 		running := plugin.State == supervisor.Running

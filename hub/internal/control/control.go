@@ -33,6 +33,8 @@ const (
 	ConsolePath = "/control/console"
 	// RestartPath takes a POST, and answers a Restart.
 	RestartPath = "/control/restart"
+	// WhyPath answers an Explanation of the parameter "text".
+	WhyPath = "/control/why"
 	// FBIPath switches to the FBI protocol, with every right.
 	FBIPath = "/control/fbi"
 )

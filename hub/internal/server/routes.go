@@ -63,6 +63,7 @@ func (server *Server) controlRoutes() http.Handler {
 	if server.file != nil {
 		routes.HandleFunc("POST "+control.CompactPath, control.CompactHandler(server.file.Compact))
 	}
+	routes.HandleFunc("GET "+control.WhyPath, control.WhyHandler(server.why))
 	routes.HandleFunc(control.ConsolePath, server.serveConsoleLink)
 	routes.HandleFunc(control.SnapshotPath, func(writer http.ResponseWriter, request *http.Request) {
 		if server.snapshot == nil {

@@ -3,13 +3,16 @@ package why
 import (
 	"context"
 	"errors"
+	"regexp"
 	"strings"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/supervisor"
-	"github.com/fbihub/fbihub/internal/names"
 	pb "github.com/fbihub/fbihub/proto"
 )
+
+// The states of a destination whose output does not answer, and of one whose output does not serve Output.
+const down, unknown = "down", "unknown"
 
 // byCursors tells what the store knows of the destinations of an output that does not answer.
 // Their filters are not known here, so every event past a cursor counts as waiting.
@@ -17,26 +20,19 @@ func (teller *Teller) byCursors(ctx context.Context, output supervisor.Output, s
 	if len(output.Destinations) == 0 {
 		return nil
 	}
-	state, trouble := "down", cause.Error()
+	state, trouble := down, cause.Error()
 	if errors.Is(cause, supervisor.ErrNoOutput) {
-		state = "unknown"
+		state = unknown
 	} else if !output.IsReady() && output.LastError != "" {
 		trouble += ": " + output.LastError
 	}
 	trouble = tidy(trouble, longestCause)
 	cursors, _ := teller.supervisor.Cursors(output.Name) // without them, less is told
-	byName := map[string]map[string]uint64{}
-	for key, seq := range cursors {
-		channel, name, _ := strings.Cut(key, "\n")
-		if name = names.Fold(name); byName[name] == nil {
-			byName[name] = map[string]uint64{}
-		}
-		byName[name][channel] = seq
-	}
+	byName := byDestination(cursors)
 	heads, times, deadline := teller.router.Heads(), map[Place]time.Time{}, time.Now().Add(time.Second)
 	for _, declared := range output.Destinations {
 		told := inspection{Standing: Standing{Destination: destinationOf(output.Name, declared), Forwards: declared.Forwards, State: state, Trouble: trouble}}
-		places := placesOf(declared, byName)
+		places := byName[strings.ToLower(declared.Name)]
 		for channel, seq := range places {
 			if seq >= heads[channel] {
 				continue
@@ -50,14 +46,13 @@ func (teller *Teller) byCursors(ctx context.Context, output supervisor.Output, s
 			}
 		}
 		for _, subject := range subjects {
-			fate := &pb.Fate{Verdict: "unknown", Detail: trouble}
+			fate := &pb.Fate{Verdict: unknown, Detail: trouble}
 			switch seq, isFollowed := places[subject.Channel]; {
 			case !isFollowed && (len(places) > 0 || !output.MayRead(subject.Channel)):
 				fate = &pb.Fate{}
 			case isFollowed && seq < subject.Seq:
-				fate.Verdict, fate.Detail = "waiting", "for the plugin"
-				if state == "down" {
-					fate.Detail = "for the plugin (" + trouble + ")"
+				if fate.Verdict, fate.Detail = "waiting", "for the plugin"; state == down {
+					fate.Detail = trouble
 				}
 			case isFollowed:
 				fate.Detail = "it has been dealt with, but " + trouble
@@ -77,7 +72,20 @@ func (teller *Teller) timeFrom(place Place) time.Time {
 	return time.Time{}
 }
 
-// placesOf finds a destination's cursors by their name.
-func placesOf(declared *pb.Destination, byName map[string]map[string]uint64) map[string]uint64 {
-	return byName[names.Fold(declared.Name)]
+// serverNumber comes before a destination's name in the kit's cursors.
+var serverNumber = regexp.MustCompile(`^\d+/`)
+
+// byDestination sorts cursors by name, and then by channel. Of namesakes on several servers it takes the slowest.
+func byDestination(cursors map[string]uint64) map[string]map[string]uint64 {
+	byName := map[string]map[string]uint64{}
+	for key, seq := range cursors {
+		channel, name, _ := strings.Cut(key, "\n")
+		if name = strings.ToLower(serverNumber.ReplaceAllString(name, "")); byName[name] == nil {
+			byName[name] = map[string]uint64{}
+		}
+		if other, found := byName[name][channel]; !found || seq < other {
+			byName[name][channel] = seq
+		}
+	}
+	return byName
 }

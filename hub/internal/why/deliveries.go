@@ -45,7 +45,7 @@ func (teller *Teller) Requests(ctx context.Context) []Request {
 func deliveryOf(noted supervisor.Delivery) (delivery Delivery, vouched bool) {
 	report := noted.Report
 	delivery = Delivery{
-		Time: noted.Time.UTC(), Plugin: noted.Plugin, Status: noted.Status, Result: report.GetResult(),
+		Time: noted.Time.UTC(), Plugin: tidy(noted.Plugin, longestName), Status: noted.Status, Result: report.GetResult(),
 		ID: tidy(cmp.Or(report.GetId(), noted.ID), longestName), Cause: tidy(cmp.Or(report.GetCause(), noted.Outcome), longestCause),
 	}
 	for _, event := range report.GetEvents()[:min(len(report.GetEvents()), mostSubjects)] {

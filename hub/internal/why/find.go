@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
@@ -34,7 +35,7 @@ type Query struct {
 func (teller *Teller) Find(ctx context.Context, query Query) (events []Event, more bool, err error) {
 	words := wordsOf(query.Text)
 	return teller.gather(ctx, query, func(channel string, stored router.Event) []Event {
-		if query.Origin != "" && names.Fold(stored.Origin) != names.Fold(query.Origin) {
+		if query.Origin != "" && !isFrom(stored.Origin, query.Origin) {
 			return nil
 		}
 		if parts := partsOf(channel, stored.Data); slices.ContainsFunc(parts, words.match) {
@@ -42,6 +43,12 @@ func (teller *Teller) Find(ctx context.Context, query Query) (events []Event, mo
 		}
 		return nil
 	})
+}
+
+// isFrom takes a bare name for that name on any hub.
+func isFrom(origin, name string) bool {
+	bare, _, _ := strings.Cut(origin, "@")
+	return names.Fold(origin) == names.Fold(name) || names.Fold(bare) == names.Fold(name)
 }
 
 // gather goes by the query's channels, time and limit, and leaves the rest to pick.

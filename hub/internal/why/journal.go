@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"log/slog"
+	"net/http"
 	"slices"
 	"strconv"
 	"sync"
@@ -84,15 +85,21 @@ func thin(strays []Delivery) []Delivery {
 		plugin string
 		status int
 	}
+	kindOf := func(stray Delivery) kind {
+		if stray.Status == http.StatusNotFound {
+			return kind{} // a sender can vary the name
+		}
+		return kind{stray.Plugin, stray.Status}
+	}
 	for len(strays) > straysKept {
 		counts, commonest := map[kind]int{}, kind{}
 		for _, stray := range strays {
-			its := kind{stray.Plugin, stray.Status}
+			its := kindOf(stray)
 			if counts[its]++; counts[its] > counts[commonest] {
 				commonest = its
 			}
 		}
-		oldest := slices.IndexFunc(strays, func(stray Delivery) bool { return kind{stray.Plugin, stray.Status} == commonest })
+		oldest := slices.IndexFunc(strays, func(stray Delivery) bool { return kindOf(stray) == commonest })
 		strays = slices.Delete(strays, oldest, oldest+1)
 	}
 	return strays

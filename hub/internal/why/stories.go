@@ -129,7 +129,7 @@ func (teller *Teller) event(place Place, commit string) (*Event, error) {
 // causeOf believes a plugin only about its own events.
 func causeOf(event Event, deliveries []Delivery) *Delivery {
 	for _, delivery := range deliveries {
-		if slices.Contains(delivery.Events, event.Place) && names.Fold(delivery.Plugin) == names.Fold(event.Origin) {
+		if slices.Contains(delivery.Events, event.Place) && isFrom(event.Origin, delivery.Plugin) {
 			return &delivery
 		}
 	}

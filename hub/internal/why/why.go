@@ -66,7 +66,8 @@ type Fate struct {
 	Detail   string    `json:"detail,omitempty"`
 }
 
-// Standing is how a destination is doing. Its states are those of the plugin contract, and "down" if its plugin does not answer.
+// Standing is how a destination is doing. Its states are those of the plugin contract, "down" if its plugin
+// does not answer, and "unknown" if that runs but does not tell.
 type Standing struct {
 	Destination
 	Forwards      bool      `json:"forwards,omitempty"`
