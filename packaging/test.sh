@@ -36,6 +36,7 @@ VERSION=0.0.1 DIST=$scratch packaging/dist.sh deb "linux/$(go env GOHOSTARCH)"
 cd "$scratch"
 # Slim images tell dpkg to leave out manuals.
 as_root dpkg --path-include='/usr/share/*' --install fbihub_*.deb
+test -s /usr/share/fbihub/alerts.yml
 [ "$(/usr/bin/fbihub version)" = "fbihub v0.0.1" ] || fail "the package has the wrong version"
 [[ $(zcat /usr/share/man/man1/fbihub.1.gz) = *"fbihub hook send"* ]] || fail "the man page lacks a command"
 bash -n /usr/share/bash-completion/completions/fbihub

@@ -200,9 +200,7 @@ func (lookout *lookout) judgeDue(ctx context.Context, hub hub, now time.Time) er
 		}
 		for _, push := range found {
 			slog.Warn("missed a push", "repository", push.Repository, "branch", push.Branch, "from", push.From, "to", push.To, "compare", push.Link)
-			if lookout.record != nil {
-				lookout.record(strings.TrimSpace(fmt.Sprintf("a push to %s of %s, from %s to %s, never came %s", push.Branch, push.Repository, push.From, push.To, push.Link)))
-			}
+			lookout.record(fmt.Sprintf("a push to %s of %s never came: from %s to %s", push.Branch, push.Repository, push.From, push.To))
 		}
 	}
 	return nil

@@ -58,6 +58,8 @@ func TestWhichPushesCountAsMissed(t *testing.T) {
 		"ab cd! de .":         "",
 	} {
 		hub, lookout, now := keeper{state: map[string]plugins.Entry{}}, lookout{due: map[string]time.Time{}}, time.Now()
+		recorded := 0
+		lookout.record = func(string) { recorded++ }
 		for push := range strings.FieldsSeq(pushes) {
 			var err error
 			if pause := map[string]time.Duration{".": patience, ",": patience - time.Second}[push]; pause > 0 {
@@ -77,7 +79,7 @@ func TestWhichPushesCountAsMissed(t *testing.T) {
 		for _, push := range known.Latest {
 			links = append(links, strings.TrimPrefix(push.Link, "/compare/"))
 		}
-		if got := strings.Join(links, " "); got != want || known.Count != len(links) {
+		if got := strings.Join(links, " "); got != want || known.Count != len(links) || recorded != len(links) {
 			t.Errorf("%s: missed %d, %q; want %q", pushes, known.Count, got, want)
 		}
 	}

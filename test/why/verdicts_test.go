@@ -67,6 +67,7 @@ func TestArrivalsAndPullRequests(t *testing.T) {
 		deliver(t, hub, "pull_request", fmt.Sprint("pull", number), fmt.Sprintf(`{"action":"opened","number":%d,"pull_request":{"number":%[1]d,"title":"A title","base":{"ref":"main"}},%s}`, number, repository))
 	}
 	await(t, hub, "#7", "#all", "said")
+	await(t, hub, "(Acme/widget#7).", "#all", "said")
 	if stories := ask(t, hub, "#7").Stories; len(stories) != 1 || stories[0].Delivery.ID != "pull7" {
 		t.Errorf("got %+v", stories)
 	}
@@ -170,7 +171,9 @@ func TestAThousandDestinationsFitAScreen(t *testing.T) {
 	await(t, hub, "widely", "#room900", "said")
 	same(t, len(ask(t, hub, "widely").Stories[0].Destinations), 1000)
 	text := tell(t, hub, "widely")
-	if harness.Contains(t, text, "shut out", "986 more"); strings.Count(text, "\n") > 24 {
+	if harness.Contains(t, text, "shut out", "and 987 more", "by projects, with various patterns"); strings.Count(text, "\n") > 24 {
 		t.Errorf("it takes %d lines", strings.Count(text, "\n"))
 	}
+	harness.Contains(t, tell(t, hub, "widely", "--in", "#Room512"), `by projects = ["acme/p512"]`)
+	harness.Contains(t, tell(t, hub, "widely", "--in", "#none"), `no destination or output named "#none"`)
 }

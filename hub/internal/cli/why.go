@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -18,7 +19,10 @@ const rowsShown = 20
 var resultStyles = map[string]style{why.Published: green, why.Refused: red, why.Failed: red, why.Missed: red, why.Ignored: yellow}
 
 func (program *program) whyCommand() *cobra.Command {
-	var asJSON bool
+	var (
+		asJSON bool
+		only   string
+	)
 	command := &cobra.Command{
 		Use: "why [TEXT]", Short: "Tell what became of a push, or list the latest deliveries",
 		Long: `Tell what became of a push or any other event: when it came, what was answered,
@@ -29,7 +33,7 @@ words of a message. Without TEXT, list the latest deliveries, with those that we
 refused, ignored or missed. The exit code is 1 if nothing matches.`,
 		Example: `  fbihub why
   fbihub why 3f2a9c1
-  fbihub why '#7'
+  fbihub why '#7' --in '#dev'
   fbihub why --json fix the parser | jq '.stories[0].destinations'`,
 		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: action(func(ctx context.Context, arguments []string) error {
@@ -45,6 +49,9 @@ refused, ignored or missed. The exit code is 1 if nothing matches.`,
 			if text == "" {
 				return report(asJSON, explanation, describeDeliveries(explanation.Deliveries))
 			}
+			if err := keepDestination(explanation.Stories, only); err != nil {
+				return err
+			}
 			if err := report(asJSON, explanation, describeStories(explanation.Stories)); err != nil || len(explanation.Stories) > 0 {
 				return err
 			}
@@ -53,8 +60,26 @@ Try a hash's first 7 characters, '#7' in quotes, a delivery's id, or fewer words
 A push that was refused or never came has no commits on record: look for it with `+"`fbihub why`"+` alone.`, text)
 		}),
 	}
+	command.Flags().StringVar(&only, "in", "", "tell only of the destination, or the output, of this `NAME`")
 	addJSONFlag(command, &asJSON)
 	return command
+}
+
+// keepDestination leaves all if the name is empty.
+func keepDestination(stories []why.Story, name string) error {
+	before, after := 0, 0
+	for index := range stories {
+		fates := &stories[index].Fates
+		before += len(*fates)
+		*fates = slices.DeleteFunc(*fates, func(fate why.Fate) bool {
+			return name != "" && !strings.EqualFold(fate.Name, name) && !strings.EqualFold(fate.Plugin, name)
+		})
+		after += len(*fates)
+	}
+	if before > 0 && after == 0 {
+		return fmt.Errorf("no destination or output named %q follows what matches; leave out --in to see those that do", name)
+	}
+	return nil
 }
 
 // row is the newest of some deliveries that are alike.

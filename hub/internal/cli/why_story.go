@@ -89,7 +89,7 @@ func describeStory(story why.Story) string {
 		label := strings.ReplaceAll(plain(verdict), "_", " ")
 		for _, group := range groups[:min(len(groups), groupsShown)] {
 			line(verdictStyles[verdict], label, namesOf(group)+timesOf(group))
-			if cause := causeOf(group[0]); cause != "" {
+			if cause := commonCause(group); cause != "" {
 				line("", "", "  "+cause)
 			}
 		}
@@ -97,13 +97,13 @@ func describeStory(story why.Story) string {
 			others += len(group)
 		}
 		if others > 0 {
-			line(verdictStyles[verdict], label, fmt.Sprintf("%d more, for other causes; --json lists all", others))
+			line(verdictStyles[verdict], label, fmt.Sprintf("%d more, for other causes; --in NAME picks one", others))
 		}
 	}
 	return text.String()
 }
 
-// groupFates sorts by verdict, and then by cause. The largest group of a verdict comes first.
+// groupFates sorts by verdict, and then by cause. Where that makes too many groups, it overlooks the patterns.
 func groupFates(fates []why.Fate) (byVerdict [][][]why.Fate) {
 	order := slices.Clone(verdicts)
 	for _, fate := range fates {
@@ -112,23 +112,38 @@ func groupFates(fates []why.Fate) (byVerdict [][][]why.Fate) {
 		}
 	}
 	for _, verdict := range order {
-		var groups [][]why.Fate
-		indexes := map[string]int{}
-		for _, fate := range fates {
-			if fate.Verdict != verdict {
-				continue
-			}
-			cause := causeOf(fate)
-			if _, found := indexes[cause]; !found {
-				indexes[cause], groups = len(groups), append(groups, nil)
-			}
-			groups[indexes[cause]] = append(groups[indexes[cause]], fate)
+		alike := slices.DeleteFunc(slices.Clone(fates), func(fate why.Fate) bool { return fate.Verdict != verdict })
+		groups := groupBy(alike, causeOf)
+		if len(groups) > groupsShown {
+			groups = groupBy(alike, func(fate why.Fate) string { return fate.Key + "\n" + fate.Detail })
 		}
-		if slices.SortStableFunc(groups, func(a, b []why.Fate) int { return len(b) - len(a) }); len(groups) > 0 {
+		if len(groups) > 0 {
 			byVerdict = append(byVerdict, groups)
 		}
 	}
 	return byVerdict
+}
+
+// groupBy puts the largest group first.
+func groupBy(fates []why.Fate, keyOf func(why.Fate) string) (groups [][]why.Fate) {
+	indexes := map[string]int{}
+	for _, fate := range fates {
+		key := keyOf(fate)
+		if _, found := indexes[key]; !found {
+			indexes[key], groups = len(groups), append(groups, nil)
+		}
+		groups[indexes[key]] = append(groups[indexes[key]], fate)
+	}
+	slices.SortStableFunc(groups, func(a, b []why.Fate) int { return len(b) - len(a) })
+	return groups
+}
+
+func commonCause(group []why.Fate) string {
+	first := group[0]
+	if slices.ContainsFunc(group, func(fate why.Fate) bool { return !slices.Equal(fate.Patterns, first.Patterns) }) {
+		first.Key, first.Patterns = first.Key+", with various patterns (--in NAME shows one's)", nil
+	}
+	return causeOf(first)
 }
 
 func namesOf(group []why.Fate) string {

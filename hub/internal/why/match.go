@@ -1,8 +1,10 @@
 package why
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,6 +16,8 @@ const (
 	longestSummary = 400
 	shortestHash   = 4
 )
+
+var numberAfterName = regexp.MustCompile(`(\w)(#\d+)`)
 
 // part is something that a search can find: a commit, or an event as a whole.
 type part struct {
@@ -76,7 +80,13 @@ func eventOf(channel string, stored router.Event, parts []part, commit string) E
 // words are what is looked for, in lower case. All must be there.
 type words []string
 
-func wordsOf(text string) words { return strings.Fields(strings.ToLower(text)) }
+// wordsOf drops the punctuation that comes along with a pasted word, and takes acme/widget#7 for two.
+func wordsOf(text string) (found words) {
+	for word := range strings.FieldsSeq(numberAfterName.ReplaceAllString(strings.ToLower(text), "$1 $2")) {
+		found = append(found, cmp.Or(strings.Trim(word, "\"'`“”‘’()[]{}<>.,:;…\uFEFF\u200B"), word))
+	}
+	return found
+}
 
 func (words words) match(part part) bool {
 	if len(words) == 0 {

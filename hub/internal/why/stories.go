@@ -52,19 +52,20 @@ func (story Story) time() time.Time {
 	return story.Delivery.Time
 }
 
-// pick returns the commits that match, newest first. If all of several do, or none does, it goes by the event as a whole.
+// pick returns the commits that match, newest first. If all of several do, or only the event does, it returns that as a whole.
 func (words words) pick(channel string, stored router.Event) (events []Event) {
-	parts, matches := partsOf(channel, stored.Data), 0
-	for _, part := range slices.Backward(parts) {
-		if !words.match(part) {
-			continue
-		}
-		if matches++; part.commit != "" && len(events) < MostStories {
-			events = append(events, eventOf(channel, stored, parts, part.commit))
-		}
+	parts := partsOf(channel, stored.Data)
+	matches := slices.DeleteFunc(slices.Clone(parts), func(part part) bool { return !words.match(part) })
+	if len(matches) == 0 {
+		return nil
 	}
-	if matches > 0 && (len(events) == 0 || matches > 1 && matches == len(parts)) {
+	isWhole := func(part part) bool { return part.commit == "" }
+	commits, all := slices.DeleteFunc(matches, isWhole), slices.DeleteFunc(slices.Clone(parts), isWhole)
+	if len(commits) == 0 || len(commits) > 1 && len(commits) == len(all) {
 		return []Event{eventOf(channel, stored, parts, "")}
+	}
+	for _, part := range slices.Backward(commits[max(len(commits)-MostStories, 0):]) {
+		events = append(events, eventOf(channel, stored, parts, part.commit))
 	}
 	return events
 }
@@ -73,7 +74,7 @@ func (words words) pick(channel string, stored router.Event) (events []Event) {
 func (teller *Teller) storiesOfDeliveries(deliveries []Delivery, words words) (stories []Story, _ error) {
 	text, strays := strings.Join(words, " "), 0
 	for _, delivery := range deliveries {
-		id := strings.ToLower(delivery.ID)
+		id := strings.Join(wordsOf(delivery.ID), " ")
 		isNamed := id == text || len(text) >= shortestID && strings.HasPrefix(id, text)
 		if len(stories) >= MostStories || !isNamed && (len(delivery.Events) > 0 || !words.match(part{more: delivery.Cause})) {
 			continue
