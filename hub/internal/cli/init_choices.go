@@ -85,7 +85,7 @@ func (chosen choices) complete(mayAsk bool) error {
 			}
 			field.question = option.summary + ": " + field.question
 			if err := chosen.ask(field); err != nil {
-				return err
+				return failure{fmt.Errorf("nothing was written: %w", err)}
 			}
 		}
 	}
