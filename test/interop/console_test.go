@@ -15,6 +15,7 @@ import (
 	"testing"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
+	"github.com/fbihub/fbihub/test/internal/slacktest"
 )
 
 const consoleTables = `
@@ -83,17 +84,24 @@ func TestConsoleAsGuestBehindProxy(t *testing.T) {
 	push(sampleCommit("Alan", "dark-mode", "27a6f90c8d1be453", "Follow the system's colour scheme"))
 	browser.WaitLog("ready for a restart")
 	down.Store(true)
+	browser.WaitLog("saw the outage")
 	hub.Stop()
 	hub.Start()
 	publisher = hub.Login()
-	push(`{"message":"<img src=x onerror=alert(1)>","url":"javascript:alert(1)","author":7},null`)
+	push(`null,{"message":"<img src=x onerror=alert(1)>","url":"javascript:alert(1)","author":7}`)
 	down.Store(false)
+	browser.WaitLog("ready for a live event")
+	publisher.Publish("#lobby", `"passing by"`)
 	browser.WaitLog("passed")
 }
 
 func TestConsoleAsAdmin(t *testing.T) {
 	t.Parallel()
-	hub := harness.StartHub(t, consoleTables)
+	slack, tables := slacktest.Start(t), consoleTables+slacktest.Tokenless
+	for number := range 60 {
+		tables += slacktest.Hooked(fmt.Sprint("room-", number), slack.Webhook("slack"), "slack") + "branches = [\"release-*\"]\n"
+	}
+	hub := harness.StartHub(t, tables)
 	before := hub.Plugin("github").PID
 	output, _ := hub.Run("console")
 	harness.Contains(t, output, "#ticket=")
@@ -104,6 +112,9 @@ func TestConsoleAsAdmin(t *testing.T) {
 		t.Fatal(output)
 	}
 	browser.WaitLog("passed")
+	if said := slack.Messages(); len(said) != 1 || said[0].Shown != "<i>testing</i>" {
+		t.Errorf("the chat has %+v", said)
+	}
 	harness.Eventually(t, "the plugin to be a new process", func() bool {
 		plugin := hub.Plugin("github")
 		return plugin.Healthy && plugin.PID != before

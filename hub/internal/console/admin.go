@@ -35,14 +35,14 @@ func (console *Console) Run() {
 	}
 }
 
-func (console *Console) overview(*exchange) (any, error) {
+func (console *Console) overview(exchange *exchange) (any, error) {
 	status, hooks := console.Status(), []map[string]string{}
 	for _, name := range status.Hooks() {
 		hooks = append(hooks, map[string]string{"name": name, "url": status.PublicURL + "/hooks/" + url.PathEscape(name)})
 	}
 	return map[string]any{
 		"status": status, "hooks": hooks, "rates": *console.rates.Load(),
-		"logs": console.Supervisor.Logs(), "deliveries": console.Why.Requests(console.ctx),
+		"logs": console.Supervisor.Logs(), "deliveries": console.requests(exchange),
 	}, nil
 }
 

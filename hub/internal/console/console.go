@@ -43,14 +43,16 @@ type Connect = func(peer router.Peer, protocol string) (*router.Session, error)
 // Console serves the page.
 type Console struct {
 	Hub
-	ctx    context.Context
-	logins *logins
-	rates  atomic.Pointer[[]rate] // oldest first; replaced, never edited
+	ctx     context.Context
+	logins  *logins
+	guests  *guests
+	tallies tallies
+	rates   atomic.Pointer[[]rate] // oldest first; replaced, never edited
 }
 
 // New makes a console whose logins last until ctx ends at the latest.
 func New(ctx context.Context, hub Hub) *Console {
-	console := &Console{Hub: hub, ctx: ctx, logins: newLogins()}
+	console := &Console{Hub: hub, ctx: ctx, logins: newLogins(), guests: newGuests()}
 	console.rates.Store(&[]rate{})
 	return console
 }
@@ -59,16 +61,22 @@ func New(ctx context.Context, hub Hub) *Console {
 func (console *Console) Mount(routes *http.ServeMux) {
 	files, _ := fs.Sub(embedded, "static")
 	for pattern, handler := range map[string]http.HandlerFunc{
-		"GET /{$}":              console.servePage,
-		"GET /console":          addSlash,
-		"GET /console/":         http.StripPrefix("/console", http.FileServerFS(files)).ServeHTTP,
-		"GET /console/fbi":      console.serveFeed,
-		"GET /console/session":  console.call(console.session),
-		"POST /console/login":   console.call(console.login),
-		"POST /console/logout":  console.call(console.logout),
-		"GET /console/admin":    console.call(console.forAdmins(console.overview)),
-		"POST /console/restart": console.call(console.forAdmins(console.restart)),
-		"GET /metrics":          console.metrics(),
+		"GET /{$}":                  console.servePage,
+		"GET /console":              addSlash,
+		"GET /console/":             http.StripPrefix("/console", http.FileServerFS(files)).ServeHTTP,
+		"GET /console/fbi":          console.serveFeed,
+		"GET /console/session":      console.call(console.session),
+		"POST /console/login":       console.call(console.login),
+		"POST /console/logout":      console.call(console.logout),
+		"GET /console/admin":        console.call(console.forAdmins(console.overview)),
+		"POST /console/restart":     console.call(console.forAdmins(console.restart)),
+		"GET /console/activity":     console.call(console.forReaders(console.activity)),
+		"GET /console/events":       console.call(console.forReaders(console.events)),
+		"GET /console/story":        console.call(console.forReaders(console.story)),
+		"GET /console/deliveries":   console.call(console.forAdmins(console.deliveries)),
+		"GET /console/destinations": console.call(console.forAdmins(console.destinations)),
+		"POST /console/say":         console.call(console.forAdmins(console.say)),
+		"GET /metrics":              console.metrics(),
 	} {
 		routes.HandleFunc(pattern, func(writer http.ResponseWriter, request *http.Request) {
 			header := writer.Header()
@@ -85,9 +93,10 @@ func (console *Console) Mount(routes *http.ServeMux) {
 type exchange struct {
 	writer  http.ResponseWriter
 	request *http.Request
-	login   *login // nil for a guest
+	login   *login          // nil for a guest
+	reader  *router.Session // set by forReaders
 
-	User, Secret, Code, Ticket, Plugin string
+	User, Secret, Code, Ticket, Plugin, Name, Address, Text string
 }
 
 type action func(*exchange) (answer any, err error)

@@ -60,18 +60,24 @@ func (console *Console) connect(login *login) Connect {
 	}
 }
 
-func (console *Console) forAdmins(act action) action {
-	return func(exchange *exchange) (any, error) {
-		session, err := console.connect(exchange.login)(passerBy{}, "")
-		if err != nil {
+// forReaders gives a call a session with its caller's rights.
+func (console *Console) forReaders(act action) action {
+	return func(exchange *exchange) (_ any, err error) {
+		if exchange.reader, err = console.connect(exchange.login)(passerBy{}, ""); err != nil {
 			return nil, err
 		}
-		isAdmin := session.IsAdmin()
-		if session.Close(); !isAdmin {
+		defer exchange.reader.Close()
+		return act(exchange)
+	}
+}
+
+func (console *Console) forAdmins(act action) action {
+	return console.forReaders(func(exchange *exchange) (any, error) {
+		if !exchange.reader.IsAdmin() {
 			return nil, router.Errorf(router.Forbidden, "this is for admins")
 		}
 		return act(exchange)
-	}
+	})
 }
 
 func (console *Console) serveFeed(writer http.ResponseWriter, request *http.Request) {

@@ -5,7 +5,9 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -135,7 +137,10 @@ func (console *Console) session(exchange *exchange) (any, error) {
 	} else if user != "" && exchange.login.chatSession != 0 {
 		chatSession = fmt.Sprintf("s%016X", uint64(exchange.login.chatSession))
 	}
+	kept := slices.AppendSeq([]string{}, maps.Keys(console.kept(session)))
+	slices.Sort(kept)
 	return map[string]any{
 		"hub": console.Status().Name, "user": user, "admin": session.IsAdmin(), "chat": console.Chat != nil, "chat_session": chatSession,
+		"kept": kept,
 	}, nil
 }

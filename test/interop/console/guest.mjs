@@ -2,20 +2,39 @@
 import assert from "node:assert/strict";
 import { enter, finish, inspect, page, see } from "./browser.mjs";
 
-await see(".item", "Document the retry limit");
+await see(".last", "Plans for 2.5");
+await see(".legend", "#commits 2");
+assert.deepEqual(await page.locator("#pages a").allTextContents(), ["Overview", "Events"]);
+await inspect("overview");
+
+await page.keyboard.press("/");
+await page.keyboard.type("c41d8e0");
+await page.locator(".whole", { hasText: "Release" }).waitFor({ state: "detached" });
+await see(".whole", "Document the retry limit");
+assert.match(page.url(), /#events&text=c41d8e0$/);
+await page.locator(".whole").press("Enter");
+await see("pre", '"commit": "9f3c2ab71e04d5c6"');
+await page.reload();
+await see("dd", "seq 2");
+await inspect("story");
+
+await page.locator("#channels").getByRole("link", { name: "#commits" }).click();
+await page.locator(".whole", { hasText: "Release" }).focus();
 console.log("ready for a push");
-await see(".item a", "colour scheme");
-await inspect("feed");
-await page.locator("summary").first().press("Enter");
-await see("pre", '"commit": "27a6f90c8d1be453"');
+await see(".whole", "colour scheme");
+assert.equal(await page.locator(":focus").textContent(), "Release 2.4.1", "a refresh moved the focus");
+await inspect("events");
 
 console.log("ready for a restart");
+await see(".problem", "does not answer");
+console.log("saw the outage");
 await see(".item", "<img src=x onerror=alert(1)>");
-const summaries = await page.locator("summary").allTextContents();
-assert.deepEqual(summaries.map((text) => text.match(/seq (\d+)/)[1]), ["4", "3", "2", "1"]);
+assert.equal(await page.locator(".whole").count(), 4);
+await page.locator(".whole").first().click();
+await see("pre", "onerror");
 assert.equal(await page.locator("main img, a[href^=javascript]").count(), 0);
 
-await page.getByRole("link", { name: "#forge" }).click();
+await page.locator("#channels").getByRole("link", { name: "#forge" }).click();
 await see(".item", "Ada merged pull request #7: Retry");
 assert.equal(await page.locator(".tabs").count(), 0);
 await see(".item", "Bob requested changes to draft pull request #8");
@@ -28,6 +47,9 @@ await enter("Open a channel", "#private");
 await see("#notice", "may not");
 
 await enter("Open a channel", "lobby");
+await see(".state", "live");
+console.log("ready for a live event");
+await see(".live", "passing by");
 await page.getByRole("link", { name: "Chat" }).click();
 await page.locator(".row button:enabled", { hasText: "Send" }).waitFor();
 await enter("Message", "<b>hello</b>");

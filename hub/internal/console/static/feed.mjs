@@ -1,16 +1,16 @@
-// A channel's history and live events, newest first.
+// The live events of a channel that keeps none, newest first.
 import { element, notify, span } from "./dom.mjs";
 import { connect } from "./hub.mjs";
-import { render } from "./payload.mjs";
+import { describe, render } from "./payload.mjs";
 
 const history = 50, mostEvents = 300;
 
 /** @param {string} channel @param {{origin: string, seq?: number, data: unknown}} packet */
 function card(channel, packet) {
   const json = element("pre", { tabIndex: 0 });
-  const source = span("muted", [packet.origin, packet.seq && `seq ${packet.seq}`].filter(Boolean).join(" · "));
+  const source = span("muted", `${new Date().toLocaleTimeString()} · ${packet.origin}`);
   const ontoggle = () => (json.textContent ||= JSON.stringify(packet, null, 2));
-  return element("article", { className: "card event" }, ...render(channel, packet.data),
+  return element("article", { className: "card live" }, ...describe(channel, packet.data).map((item) => render(item)),
     element("details", { ontoggle }, element("summary", {}, source, span("json", "JSON")), json));
 }
 

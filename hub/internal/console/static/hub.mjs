@@ -1,6 +1,9 @@
 // Talks to the hub. Addresses are relative, so that a proxy may add a prefix.
 
-/** @typedef {{hub: string, user: string, admin: boolean, chat: boolean, chat_session: string}} Session */
+/**
+ * @typedef {{hub: string, user: string, admin: boolean, chat: boolean, chat_session: string, kept: string[]}} Session
+ * @typedef {{session: Session, route: URLSearchParams, report(state: string): void, signal: AbortSignal}} View
+ */
 
 /** Gets a path, or posts the body to it. @param {string} path @param {object} [body] @returns {Promise<any>} */
 export async function request(path, body) {
@@ -8,8 +11,10 @@ export async function request(path, body) {
   const response = await fetch(`console/${path}`, { ...post, signal: AbortSignal.timeout(30_000) }).catch(() => {
     throw new Error("The hub does not answer.");
   });
-  if (!response.ok) throw new Error((await response.text()).trim().slice(0, 300) || `HTTP ${response.status}`);
-  return body ? undefined : response.json();
+  if (response.ok) return response.json();
+  // A proxy's refusal is a page of its own.
+  const reason = response.headers.get("Content-Type")?.startsWith("text/plain") && (await response.text()).trim();
+  throw new Error(reason ? reason.slice(0, 300) : `The hub does not answer (HTTP ${response.status}).`);
 }
 
 /**

@@ -12,10 +12,9 @@ export async function redeemTicket() {
 
 /** @param {import("./hub.mjs").Session} session */
 export function showIdentity(session) {
-  const dialog = /** @type {HTMLDialogElement} */ (find("dialog"));
+  const dialog = /** @type {HTMLDialogElement} */ (find("#entrance"));
   const form = /** @type {HTMLFormElement} */ (find("#credentials"));
   find("#user").textContent = session.user || "guest";
-  find("#admin").hidden = !session.admin;
   find(session.user ? "#logout" : "#login").hidden = false;
   find("#login").onclick = () => dialog.showModal();
   find("#cancel").onclick = () => dialog.close();

@@ -1,7 +1,10 @@
 // Renders payloads for people. A publisher may send anything, so no field is trusted to have its type.
 import { element, link, span } from "./dom.mjs";
 
-/** @typedef {Record<string, any>} Fields */
+/**
+ * @typedef {Record<string, any>} Fields
+ * @typedef {{title: string, url: unknown, facts: import("./dom.mjs").Child[]}} Item
+ */
 
 const mostItems = 50, longestText = 500;
 
@@ -20,22 +23,21 @@ const short = (revision) => text(revision).replace(/^([0-9a-f]{7})[0-9a-f]{5,}$/
 /** @param {Fields} fields */
 const project = (fields) => span("project", [text(fields.owner), text(fields.project)].filter(Boolean).join("/"));
 
-/** @param {Node | string} title @param {(Node | string)[]} facts */
-const item = (title, ...facts) =>
-  element("div", { className: "item" }, element("p", {}, title), element("p", { className: "facts" }, ...facts));
+/** @param {string} title @param {unknown} [url] @param {Item["facts"]} facts @returns {Item} */
+const item = (title, url, ...facts) => ({ title, url, facts });
 
 /** @param {Fields} fields */
 function commit(fields) {
   const revision = text(fields.commit), subject = firstLine(fields.message);
   if (!revision && !subject) return null;
-  return item(link(fields.url, subject || "(no message)"), project(fields), span("branch", text(fields.branch)),
+  return item(subject || "(no message)", fields.url, project(fields), span("branch", text(fields.branch)),
     span("hash", short(revision)), span("", text(fields.author?.name)));
 }
 
 /** @param {Fields} fields */
 function post(fields) {
   if (!text(fields.author) && !text(fields.subject)) return null;
-  return item(link(fields.url, text(fields.subject) || "(no subject)"),
+  return item(text(fields.subject) || "(no subject)", fields.url,
     span("project", text(fields.project) || text(fields.list)), span("", text(fields.author)));
 }
 
@@ -56,36 +58,41 @@ function forgeEvent(fields) {
   const commented = number || (text(fields.commit) && `commit ${short(fields.commit)}`);
   if (kind === "comment") words = [actor, "commented", commented && `on ${commented}`];
   const count = text(fields.commits);
-  return item(link(fields.url, words.filter(Boolean).join(" ") + (title && `: ${title}`)), project(fields),
+  return item(words.filter(Boolean).join(" ") + (title && `: ${title}`), fields.url, project(fields),
     span("branch", short(fields.ref)), span("", count && `${count} ${count === "1" ? "commit" : "commits"}`));
 }
 
-const levels = new Map([["ok", "badge good"], ["warning", "badge"], ["error", "badge bad"]]);
+const levels = new Map([["ok", "badge good"], ["warning", "badge warn"], ["error", "badge bad"]]);
 
 /** @param {Fields} fields */
 function notice(fields) {
-  const [first, ...rest] = text(fields.message).split("\n").filter((line) => line.trim());
-  if (!first || !text(fields.source)) return null;
-  const title = element("span", {}, link(fields.url, first), ...rest.flatMap((line) => [element("br", {}), line]));
+  const title = text(fields.message).split("\n").filter((line) => line.trim()).join("\n");
+  if (!title || !text(fields.source)) return null;
   const badge = levels.get(fields.level);
-  return item(title, span("project", text(fields.source)), project(fields), badge ? span(badge, fields.level) : "");
+  return item(title, fields.url, span("project", text(fields.source)), project(fields),
+    badge && span(badge, fields.level));
 }
 
 /** @param {any} data */
 function anything(data) {
-  if (text(data?.message)) return item(text(data.message), span("project", text(data.sender)));
-  return item(text(data) || element("code", {}, text(JSON.stringify(data))));
+  if (text(data?.message)) return item(text(data.message), null, span("project", text(data.sender)));
+  return item(text(data) || text(JSON.stringify(data)) || "(empty)");
 }
 
 const renderers = new Map([["#commits", commit], ["#mailinglist", post], ["#forge", forgeEvent], ["#notices", notice]]);
 
-/** @param {string} channel @param {any} data @returns {HTMLElement[]} */
-export function render(channel, data) {
+/** @param {string} channel @param {any} data @returns {Item[]} at least one */
+export function describe(channel, data) {
   const renderer = renderers.get(channel.toLowerCase()), parts = [data].flat();
   if (!renderer || parts.length === 0) return [anything(data)];
   const items = parts.slice(0, mostItems).map((part) => (part && renderer(part)) || anything(part));
   if (parts.length > mostItems) items.push(item(`and ${parts.length - mostItems} more`));
   const cut = parts[0]?.truncated;
-  if (cut) items.push(item(link(cut.url, `The push had ${text(cut.total) || "more"} commits`)));
+  if (cut) items.push(item(`The push had ${text(cut.total) || "more"} commits`, cut.url));
   return items;
 }
+
+/** @param {Item} item @param {Node | string} heading @param {Item["facts"]} more */
+export const render = ({ title, url, facts }, heading = link(url, title), ...more) =>
+  element("div", { className: "item" }, element("p", { className: "title" }, heading),
+    element("p", { className: "facts" }, ...facts, ...more));

@@ -1,16 +1,9 @@
 // The plot of message rates.
-import { element, span } from "./dom.mjs";
+import { element, shape, span } from "./dom.mjs";
 
 /** @typedef {{published: number, delivered: number}} Rate */
 
 const points = 120, height = 40;
-
-/** @param {string} tag @param {Record<string, string>} attributes */
-function shape(tag, attributes) {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  return made;
-}
 
 /** @param {number} rate */
 const format = (rate) => `${rate.toLocaleString(undefined, { maximumFractionDigits: 1 })}/s`;
