@@ -25,7 +25,8 @@ const (
 // event is a kept one with its payload.
 type event struct {
 	why.Event
-	Data json.RawMessage `json:"data,omitempty"`
+	Data  json.RawMessage `json:"data,omitempty"`
+	Extra json.RawMessage `json:"extra,omitempty"` // the publisher's other keys; in a story only
 }
 
 // kept returns the heads of the kept channels that the reader may read, by folded name.
@@ -53,7 +54,7 @@ func listed(reader *router.Session, found why.Event) (*event, error) {
 	if len(stored.Data) > largestListed {
 		return &event{Event: found}, nil
 	}
-	return &event{found, stored.Data}, nil
+	return &event{Event: found, Data: stored.Data}, nil
 }
 
 // number reads an argument of the query, which is 0 if it is absent.
@@ -163,8 +164,12 @@ func (console *Console) story(exchange *exchange) (any, error) {
 	if story.Delivery != nil {
 		story.Delivery = new(console.censor(exchange.reader)(*story.Delivery))
 	}
+	whole := event{Event: *story.Event, Data: stored.Data}
+	if len(stored.Extra) > 0 {
+		whole.Extra = fmt.Appendf(nil, "{%s}", stored.Extra[1:])
+	}
 	return struct {
 		why.Story
 		Event event `json:"event"`
-	}{story, event{*story.Event, stored.Data}}, nil
+	}{story, whole}, nil
 }

@@ -15,7 +15,8 @@ import { plot } from "./plot.mjs";
  */
 
 /** @param {{name: string, url: string}} hook */
-const hookRow = ({ name, url }) => row(name, cell([span("name", name), element("code", { className: "address" }, url)]));
+const hookRow = ({ name, url }) =>
+  row(name, cell([span("name", name), element("code", { className: "address" }, url)]));
 
 /** @param {Plugin} plugin @param {LogLine[]} lines */
 function pluginRow({ name, use = "", restarts, healthy, detail = "", last_error: error, ...plugin }, lines) {
@@ -41,7 +42,8 @@ export function admin(view) {
       element("p", { className: "count" }, element("b", {}, String(count)), protocol));
     return [
       element("div", { className: "columns" },
-        box("Messages", span("muted", "Last two minutes"), element("div", { className: "body rates" }, ...plot(rates ?? []))),
+        box("Messages", span("muted", "Last two minutes"),
+          element("div", { className: "body rates" }, ...plot(rates ?? []))),
         box("Connections", null, element("div", { className: "body" }, ...counts))),
       box("Webhook URLs", null, rows((hooks ?? []).map(hookRow), empty("None", "No webhook plugin is configured."))),
       box("Plugins", span("muted", `fbihub ${status.version}`),

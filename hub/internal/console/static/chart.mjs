@@ -14,7 +14,8 @@ function fewest(all) {
   const series = all.filter(({ counts }) => sum(counts)).sort((one, other) => sum(other.counts) - sum(one.counts));
   if (series.length <= colours) return series;
   const rest = series.splice(colours - 1);
-  return [...series, { channel: "others", counts: rest[0].counts.map((_, at) => sum(rest.map((one) => one.counts[at]))) }];
+  const counts = rest[0].counts.map((_, at) => sum(rest.map((one) => one.counts[at])));
+  return [...series, { channel: "others", counts }];
 }
 
 /** @param {string} start of the first hour @param {Series[]} all */
@@ -38,9 +39,12 @@ export function chart(start, all) {
   const peak = Math.max(...totals);
   const told = peak ? `Events by the hour. The most were ${peak}, from ${label(totals.indexOf(peak))}.` : "No events.";
   return element("div", { className: "chart" },
-    element("p", { className: "scale", ariaHidden: "true" }, ...[top, top / 2, 0].map((n) => span("", n.toLocaleString()))),
-    shape("svg", { viewBox: `0 0 ${hours} ${top}`, preserveAspectRatio: "none", role: "img", "aria-label": told }, ...bars),
+    element("p", { className: "scale", ariaHidden: "true" },
+      ...[top, top / 2, 0].map((n) => span("", n.toLocaleString()))),
+    shape("svg", { viewBox: `0 0 ${hours} ${top}`, preserveAspectRatio: "none", role: "img", "aria-label": told },
+      ...bars),
     element("p", { className: "hours", ariaHidden: "true" }, ...[0, 6, 12, 18].map((at) => span("", label(at)))),
     element("p", { className: "facts legend" },
-      ...series.map(({ channel, counts }, index) => span(`series${index}`, `${channel} ${sum(counts).toLocaleString()}`))));
+      ...series.map(({ channel, counts }, index) =>
+        span(`series${index}`, `${channel} ${sum(counts).toLocaleString()}`))));
 }

@@ -8,6 +8,7 @@ import { badge, cell, code, empty, facts, go, mark, row, rows, stamp, storyAddre
 /**
  * @typedef {{time: string, hub?: string, plugin: string, id?: string, status?: number, result: string, cause?: string,
  *   events?: {channel: string, seq: number}[]}} Delivery
+ * @typedef {{deliveries: Delivery[]}} Journal
  */
 
 const results = ["published", "accepted", "repeated", "ignored", "refused", "missed", "failed"], mostLinks = 5;
@@ -18,11 +19,13 @@ export const answer = ({ status, hub }) => [span("", status ? `HTTP ${status}` :
 /** @param {Delivery} delivery */
 function deliveryRow(delivery) {
   const { time, plugin, id = "", result, cause = "", events = [] } = delivery;
+  // The links say what the usual cause of a published one does.
+  const links = events.slice(0, mostLinks).map((place) => go(storyAddress(place), `${place.channel} seq ${place.seq}`));
+  const isPlain = links.length > 0 && /^published as seq \d+( on \S+)?$/.test(cause);
   return row(`${time} ${plugin} ${id}`, mark(result),
-    cell([span("name", plugin || "(no such hook)"), badge(result), span("", cause)],
-      facts(...answer(delivery), span("hash", id),
-        ...events.slice(0, mostLinks).map((place) => go(storyAddress(place), `${place.channel} seq ${place.seq}`)),
-        events.length > mostLinks && span("", `and ${events.length - mostLinks} more`))),
+    element("p", { className: "sender" }, span("name", plugin || "(no such hook)"), badge(result)),
+    cell([!isPlain && span("", cause), ...links, events.length > mostLinks && `and ${events.length - mostLinks} more`],
+      facts(...answer(delivery), span("hash", id))),
     stamp(time));
 }
 
@@ -32,7 +35,7 @@ export function deliveries(view) {
   const bar = filters(view, "Search by id or cause", { source: "All sources", result: "All results" },
     () => list.redraw());
   bar.offer("result", results);
-  const list = live(view, 3000, () => request("deliveries"), (/** @type {{deliveries: Delivery[]}} */ { deliveries }) => {
+  const list = live(view, 3000, () => request("deliveries"), (/** @type {Journal} */ { deliveries }) => {
     bar.offer("source", deliveries.map(({ plugin }) => plugin).sort());
     const { shown, footer } = paged(route, deliveries.filter(({ plugin, id, result, cause }) =>
       allows(route, "source", plugin) && allows(route, "result", result) && matches(route, plugin, id, result, cause)));
@@ -40,7 +43,7 @@ export function deliveries(view) {
       empty("No delivery has arrived", "Check that the forge has ", go("#admin", "the webhook's URL"),
         " and can reach it, and read the forge's own delivery log. To try the hub's side, run ",
         code("fbihub hook send"), ".");
-    return [element("div", { className: "box" }, rows(shown.map(deliveryRow), none), footer)];
+    return [element("div", { className: "box deliveries" }, rows(shown.map(deliveryRow), none), footer)];
   });
   return element("div", {}, bar.node, list.node);
 }

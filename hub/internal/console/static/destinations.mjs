@@ -16,7 +16,7 @@ import { age, badge, cell, clock, code, counted, empty, facts, mark, row, rows }
 export const keyOf = ({ plugin, name, address }) => JSON.stringify([plugin, name, address]);
 
 /** @param {Destination} destination */
-export const outputOf = ({ plugin, address }) => span("", [plugin, address].filter(Boolean).join(" · "));
+export const outputOf = ({ plugin, address }) => span("", [plugin, address].filter(Boolean).join(" at "));
 
 export const noDestinations = () =>
   empty("No destinations", "Add an output to the config, such as ", code('use = "irc"'), ", to announce events.");
@@ -57,8 +57,8 @@ export function standingRow(standing) {
         oldest ? span("", `oldest came ${age(oldest)}`) : said && span("", `last said ${age(said)}`),
         failures > 0 && span("", counted(failures, "failure")), skipped > 0 && span("", `${skipped} skipped`)),
       trouble && element("p", { className: "trouble" }, trouble)),
-    element("button", { className: "small", ariaLabel: `Test ${name} of ${plugin}`, onclick: () => askForTest(standing) },
-      "Test"));
+    element("button", { className: "small", ariaLabel: `Test ${name} of ${plugin}`,
+      onclick: () => askForTest(standing) }, "Test"));
 }
 
 /** @param {import("./hub.mjs").View} view */
@@ -69,8 +69,10 @@ export function destinations(view) {
   const list = live(view, 5000, () => request("destinations"), (/** @type {Standings} */ { destinations }) => {
     bar.offer("output", destinations.map(({ plugin }) => plugin).sort());
     const { shown, footer } = paged(route, destinations.filter(({ plugin, name, address, state, trouble }) =>
-      allows(route, "output", plugin) && allows(route, "state", state) && matches(route, plugin, name, address, trouble)));
-    const none = destinations.length ? empty("No destination matches", "Try another name or filter.") : noDestinations();
+      allows(route, "output", plugin) && allows(route, "state", state) &&
+      matches(route, plugin, name, address, trouble)));
+    const none = destinations.length ? empty("No destination matches", "Try another name or filter.") :
+      noDestinations();
     return [element("div", { className: "box" }, rows(shown.map(standingRow), none), footer)];
   });
   return element("div", {}, bar.node, list.node);

@@ -9,7 +9,7 @@ import { describe, render } from "./payload.mjs";
 /**
  * A large payload is left out.
  * @typedef {{channel: string, seq: number, time: string, origin: string, commit?: string, summary: string,
- *   data?: unknown}} Event
+ *   data?: unknown, extra?: object}} Event
  * @typedef {{events: Event[], older?: string, partial: boolean, version: string}} Listing
  */
 
@@ -17,13 +17,17 @@ import { describe, render } from "./payload.mjs";
 export const itemsOf = ({ channel, data, summary }) =>
   (data === undefined ? [{ title: summary || "(a large event)", url: null, facts: [] }] : describe(channel, data));
 
-/** A push goes by its newest commit. @param {Event} event */
-export const headline = (event) =>
-  itemsOf(Array.isArray(event.data) ? { ...event, data: event.data.slice(-1) } : event)[0];
+/** A push goes by its newest commit, among those that were looked for. @param {Event} event @param {string} sought */
+export function headline(event, sought = "") {
+  if (!Array.isArray(event.data) || event.data.length < 2) return itemsOf(event)[0];
+  const parts = [...event.data].reverse(), words = sought.toLowerCase().split(/\s+/);
+  const match = parts.find((part) => words.every((word) => JSON.stringify(part).toLowerCase().includes(word)));
+  return itemsOf({ ...event, data: [match ?? parts[0]] })[0];
+}
 
-/** @param {Event} event */
-export function eventRow(event) {
-  const first = headline(event), others = Array.isArray(event.data) ? event.data.length - 1 : 0;
+/** @param {Event} event @param {string} [sought] */
+export function eventRow(event, sought) {
+  const first = headline(event, sought), others = Array.isArray(event.data) ? event.data.length - 1 : 0;
   const href = storyAddress(event);
   return row(href, render(first, element("a", { href, className: "whole" }, first.title),
     others > 0 && span("badge quiet", `+${others} more`)),
@@ -34,7 +38,8 @@ export function eventRow(event) {
 export function noEvents({ admin, kept }) {
   if (!kept.length) return empty("No kept channel is open to you", "Log in, or open a live channel by its name.");
   if (!admin) return empty("No events yet", "They show here as they come.");
-  return empty("No events yet", "Try ", code("fbihub hook send"), ", or see what ", go("#deliveries", "was delivered"), ".");
+  return empty("No events yet", "Try ", code("fbihub hook send"), ", or see what ",
+    go("#deliveries", "was delivered"), ".");
 }
 
 /** Asks again only for what has changed. @param {() => Record<string, string>} query */
@@ -69,7 +74,8 @@ export function events(view, channel) {
     const none = !narrowed ? noEvents(session) : empty("No event matches", "Try fewer words, or another filter.",
       session.admin && span("", " What was refused or ignored is under "),
       session.admin && go("#deliveries", "Deliveries"), session.admin && ".");
-    return [element("div", { className: "box" }, rows(events.map(eventRow), none),
+    return [element("div", { className: "box" },
+      rows(events.map((event) => eventRow(event, route.get("text") ?? "")), none),
       (older || partial || route.has("before")) &&
         pager(route, "before", partial ? "The search did not reach the oldest events." : "",
           { Newest: route.has("before") && "", Older: older }))];

@@ -1,5 +1,5 @@
 // A list's search, filters and paging. They stand in the address, so that it can be shared.
-import { element, keyed, span, update } from "./dom.mjs";
+import { element, keyed, update } from "./dom.mjs";
 
 const typingPause = 250, pageSize = 50;
 
@@ -35,8 +35,10 @@ export function filters({ route, signal }, prompt, menus, changed) {
   function offer(name, choices) {
     const select = selects.find((select) => select.name === name), chosen = route.get(name) ?? "";
     if (!select) return;
+    /** @param {string} value */
+    const label = (value) => (name === "verdict" ? value.replace("_", " ") : value);
     update(select, ...[...new Set(["", ...choices, chosen])].map((value) =>
-      keyed(value, element("option", { value }, (name === "verdict" ? value.replace("_", " ") : value) || menus[name]))));
+      keyed(value, element("option", { value }, label(value) || menus[name]))));
     if (select.value !== chosen) select.value = chosen;
   }
   for (const select of selects) {
@@ -56,7 +58,7 @@ export function filters({ route, signal }, prompt, menus, changed) {
   return { node, offer };
 }
 
-/** Whether every word of the search is in one of the fields. @param {URLSearchParams} route @param {unknown[]} fields */
+/** Whether every word of the search is in some field. @param {URLSearchParams} route @param {unknown[]} fields */
 export function matches(route, ...fields) {
   const text = fields.join(" ").toLowerCase();
   return (route.get("text") ?? "").toLowerCase().split(/\s+/).every((word) => text.includes(word));
@@ -71,13 +73,14 @@ export const allows = (route, name, value) => (route.get(name) ?? value) === val
  * @param {Record<string, string | false | undefined>} links
  */
 export function pager(route, name, text, links) {
-  return element("footer", {}, span("muted", text) || element("span"), ...Object.entries(links).map(([label, value]) => {
+  const buttons = Object.entries(links).map(([label, value]) => {
     if (typeof value !== "string") return element("span", { className: "button", ariaDisabled: "true" }, label);
     const target = new URLSearchParams(route);
     if (value) target.set(name, value);
     else target.delete(name);
     return keyed(label, element("a", { className: "button", href: written(target) }, label));
-  }));
+  });
+  return element("footer", {}, element("span", { className: "muted" }, text), ...buttons);
 }
 
 /** @template Item @param {URLSearchParams} route @param {Item[]} items */

@@ -38,7 +38,8 @@ let current = "", shown = new AbortController();
 const channelAddress = (kind, channel) => address("", { [kind]: channel.slice(1) });
 
 /** @param {string} href @param {boolean} chosen @param {(Node | string)[]} label */
-const tab = (href, chosen, ...label) => keyed(href, element("a", { href, ariaCurrent: chosen ? "page" : null }, ...label));
+const tab = (href, chosen, ...label) =>
+  keyed(href, element("a", { href, ariaCurrent: chosen ? "page" : null }, ...label));
 
 /** @param {string} name */
 const isCurrent = (name) => name.toLowerCase() === current.toLowerCase();
@@ -55,7 +56,8 @@ function choose(view) {
   if (current) {
     const hasRoom = session.chat && !readOnly.some(isCurrent), chatting = hasRoom && route.has("chat");
     const tabs = element("div", { className: "tabs" },
-      tab(channelAddress("feed", current), !chatting, "Events"), tab(channelAddress("chat", current), chatting, "Chat"));
+      tab(channelAddress("feed", current), !chatting, "Events"),
+      tab(channelAddress("chat", current), chatting, "Chat"));
     if (chatting) return { title: current, tabs, body: chat(current, session, report, signal) };
     const body = session.kept.some(isCurrent) ? events(view, current) : feed(current, report, signal);
     return { title: current, body, ...(hasRoom && { tabs }) };

@@ -39,8 +39,8 @@ export function overview(view) {
     const total = sum(series.map(({ counts }) => sum(counts)));
     return [
       standings && element("div", { className: "tiles" },
-        tile("#events", total, "Events, last day", ""),
-        tile("#deliveries", lost, "Bad deliveries, last day", "bad"),
+        tile("#events", total, "Events in 24 hours", ""),
+        tile("#deliveries", lost, "Refused, missed or failed", "bad"),
         tile("#destinations", standings.troubled, "Destinations in trouble", "bad"),
         tile("#destinations", standings.waiting, "Waiting to be said", "warn")),
       box("Activity", span("muted", `${partial ? "At least " : ""}${counted(total, "event")} in 24 hours`),
@@ -48,9 +48,11 @@ export function overview(view) {
       element("div", { className: "columns" },
         box("Sources", standings && go("#deliveries", "Deliveries"),
           rows(sources.map(sourceRow), empty("No sources yet", "Each shows here with its last event."))),
-        standings && box("Destinations", standings.total > 0 && go("#destinations", `All ${standings.total.toLocaleString()}`),
+        standings && box("Destinations",
+          standings.total > 0 && go("#destinations", `All ${standings.total.toLocaleString()}`),
           rows(standings.destinations.map(standingRow), noDestinations()))),
-      box("Latest events", go("#events", "All events"), rows(events.map(eventRow), noEvents(session))),
+      box("Latest events", go("#events", "All events"),
+        rows(events.map((event) => eventRow(event)), noEvents(session))),
     ];
   }).node;
 }

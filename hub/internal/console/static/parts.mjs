@@ -97,4 +97,4 @@ export const cell = (title, ...below) =>
   element("div", { className: "item" }, element("p", { className: "line" }, ...title), ...below);
 
 /** @param {Child[]} children */
-export const facts = (...children) => element("p", { className: "facts" }, ...children);
+export const facts = (...children) => element("p", { className: "facts dotted" }, ...children);

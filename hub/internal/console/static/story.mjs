@@ -22,7 +22,8 @@ const verdicts = ["skipped", "waiting", "shut_out", "muted", "unknown", "summed_
 /** @param {Fate} fate */
 function fateRow(fate) {
   const { name, verdict, time, key, patterns, detail } = fate;
-  const setting = key && code(patterns?.length ? `${key} = [${patterns.map((one) => JSON.stringify(one)).join(", ")}]` : key);
+  const quoted = patterns?.map((pattern) => JSON.stringify(pattern)).join(", ");
+  const setting = key && code(quoted ? `${key} = [${quoted}]` : key);
   return row(keyOf(fate), mark(verdict),
     cell([span("name", name), badge(verdict), setting], facts(outputOf(fate), span("", detail ?? ""))),
     time && stamp(time));
@@ -38,8 +39,10 @@ function journey({ event, delivery }, admin) {
     ...entry("Through", go(address("events", { source: event.origin }), event.origin)),
     ...(admin && !delivery ? entry("Delivery", span("muted", "None is on record.")) : []),
     ...(delivery?.id ? entry("Delivery", span("hash", delivery.id)) : []),
-    ...(delivery ? entry("Answer", badge(delivery.result), ...answer(delivery), span("muted", delivery.cause ?? "")) : []),
-    ...entry("Kept on", go(address("", { feed: event.channel.slice(1) }), event.channel), span("", `seq ${event.seq}`)));
+    ...(delivery ?
+      entry("Answer", badge(delivery.result), ...answer(delivery), span("muted", delivery.cause ?? "")) : []),
+    ...entry("Kept on",
+      go(address("", { feed: event.channel.slice(1) }), event.channel), span("", `seq ${event.seq}`)));
 }
 
 /** Each commit of a push has a story of its own, since filters take them one by one. @param {Story["event"]} event */
@@ -50,7 +53,7 @@ function contents(event) {
     const chosen = commit && commit === event.commit;
     const made = row(String(index), render(item), commit && element("a", {
       className: "button small", href: storyAddress({ ...event, commit: chosen ? "" : commit }),
-    }, chosen ? "Whole push" : "Follow"));
+    }, chosen ? "Whole push" : "This commit"));
     made.ariaCurrent = chosen ? "true" : null;
     return made;
   });
@@ -74,8 +77,9 @@ export function story(view) {
     const { shown, footer } = paged(route, all.filter(({ plugin, name, address, verdict }) =>
       allows(route, "verdict", verdict) && matches(route, plugin, name, address)));
     update(fates, rows(shown.map(fateRow), all.length ? empty("No destination matches", "Try another name or filter.") :
-      empty("No destination", `No output announces ${story.event.channel}.`)), footer);
-    update(json, JSON.stringify(story.event.data ?? null, null, 2));
+      empty("No destination", `No output announces this.`)), footer);
+    const { origin, channel, seq, data, extra } = story.event;
+    update(json, JSON.stringify({ origin, target: channel, seq, ...extra, data }, null, 2));
     below.hidden = false;
     return [keyed("event", element("div", { className: "box" },
       element("ul", { className: "rows" }, ...contents(story.event)), journey(story, session.admin)))];
