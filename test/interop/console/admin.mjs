@@ -24,6 +24,7 @@ await open("Destinations");
 await see("footer", "1–50 of 60");
 await page.keyboard.press("/");
 await page.keyboard.type("room-59");
+await page.locator("footer").waitFor({ state: "detached" });
 await page.getByRole("button", { name: "Test room-59" }).press("Enter");
 await enter("Line", "<i>testing</i>");
 await see("dialog", "Said at");

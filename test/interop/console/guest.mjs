@@ -8,6 +8,7 @@ assert.deepEqual(await page.locator("#pages a").allTextContents(), ["Overview", 
 await inspect("overview");
 
 await page.keyboard.press("/");
+await see(".whole", "Release");
 await page.keyboard.type("c41d8e0");
 await page.locator(".whole", { hasText: "Release" }).waitFor({ state: "detached" });
 await see(".whole", "Document the retry limit");
