@@ -8,7 +8,6 @@ const desktop = { width: 960, height: 600 }, phone = { width: 375, height: 700 }
 const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
 process.on("SIGTERM", () => browser.close().then(() => process.exit()));
 export const page = await browser.newPage({ viewport: desktop });
-page.setDefaultTimeout(+process.env.CT||30000);
 
 /** @type {string[]} */
 const faults = [];

@@ -65,7 +65,7 @@ export function standingRow(standing) {
 export function destinations(view) {
   const { route } = view;
   const bar = filters(view, "Search by name", { output: "All outputs", state: "All states" }, () => list.redraw());
-  bar.offer("state", ["ready", "failing", "down", "muted", "parted"]);
+  bar.offer("state", ["ready", "failing", "down", "muted", "parted", "unknown"]);
   const list = live(view, 5000, () => request("destinations"), (/** @type {Standings} */ { destinations }) => {
     bar.offer("output", destinations.map(({ plugin }) => plugin).sort());
     const { shown, footer } = paged(route, destinations.filter(({ plugin, name, address, state, trouble }) =>
