@@ -101,6 +101,8 @@ func TestWhatFailedWhileTheHubWasDownIsHeardOnce(t *testing.T) {
 		if status := hook.Send(wiki); status != http.StatusOK || len(hub.History("#forge")) != 1 {
 			t.Errorf("Redeliver gave %d, and #forge has %v", status, hub.History("#forge"))
 		}
+		story, _ := hub.Run("why", "c105")
+		harness.Contains(t, story, "as delivery ", "fetched: published as seq 107")
 
 		hub.Stop()
 		before := len(forge.Requests())

@@ -73,6 +73,14 @@ func TestTheRecordIsBoundedAndFitsTheSmallestStore(t *testing.T) {
 	}
 }
 
+func TestAStrangersPluginIsOnRecordUnasked(t *testing.T) {
+	t.Parallel()
+	hub := harness.StartHub(t, fmt.Sprintf("[plugins.probe]\ncommand = [%q]\nallow = { publish = ['*'] }\n", harness.Build(t, "test/internal/probe")))
+	hub.Request(http.MethodPost, "/hooks/probe/publish", nil, []byte(`{"Target":"#notices","Data":{"source":"own","message":"Homemade"}}`))
+	harness.Contains(t, tell(t, hub, "homemade"), "through probe", "answered  200", "on #notices as seq 1")
+	same(t, ask(t, hub).Deliveries[0].Result, "published")
+}
+
 func TestAnyHubOfAClusterTellsTheWholeStory(t *testing.T) {
 	t.Parallel()
 	tables := harness.ClusterTable(natstest.Start(t, "").Address) + sources + fileChat(t, `{ name = "#all" }, { name = "#stable", branches = ["main"] }`)

@@ -73,6 +73,17 @@ func TestArrivalsAndPullRequests(t *testing.T) {
 	}
 }
 
+func TestShutOutByATemplateOrByAllow(t *testing.T) {
+	t.Parallel()
+	tables := fileChat(t, `{ name = "#dev", templates = { commit = '{{if ne .Subject "Hush"}}{{.Subject}}{{end}}' } }`)
+	hub := harness.StartHub(t, sources+strings.Replace(tables, `, "#notices"`, "", 1))
+	push(t, hub, "main", "Hush", "Loud")
+	await(t, hub, "loud", "#dev", "said")
+	await(t, hub, "hush", "#dev", "shut_out templates")
+	hub.Login().Publish("#notices", `{"source":"deploy","message":"Unreadable"}`)
+	await(t, hub, "unreadable", "#dev", "shut_out allow [] the plugin may not read #notices")
+}
+
 func TestMuted(t *testing.T) {
 	t.Parallel()
 	hub := harness.StartHub(t, sources+fileChat(t, `{ name = "#dev" }`))
