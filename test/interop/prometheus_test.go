@@ -21,7 +21,7 @@ secret = "boss-secret"
 admin = true
 [plugins.onward]
 use = "forward"
-targets = [{ name = "ci", url = "http://`+harness.FreeAddress(t)+`/", channels = ["#commits"] }]
+targets = [{ name = "ci", url = "http://`+harness.FreeAddress(t)+`/", secret = "whsec_`+base64.StdEncoding.EncodeToString(make([]byte, 32))+`", channels = ["#commits"] }]
 `)
 	login := map[string]string{"Authorization": "Basic " + base64.StdEncoding.EncodeToString([]byte("boss:boss-secret"))}
 	scrape := hub.Request(http.MethodGet, "/metrics", login, nil).Body

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -71,6 +72,24 @@ func TestTheRecordIsBoundedAndFitsTheSmallestStore(t *testing.T) {
 	if len(deliveries) < 1000 || len(deliveries) > 1101 || deliveries[0].Result != "published" {
 		t.Errorf("%d are on record", len(deliveries))
 	}
+}
+
+func TestAFullStoreStillHasItsRefusalsOnRecord(t *testing.T) {
+	if t.Parallel(); harness.Clustered {
+		t.Skip("a cluster has no cap")
+	}
+	// A chat whose folder cannot be made holds all the history.
+	hub := harness.StartHub(t, "[limits]\nstore = '1MiB'\n"+sources+strings.Replace(fileChat(t, `{ name = "#dev" }`), `"chat"`, `"config.toml/chat"`, 1))
+	count := 0
+	for ; send(hub, "push", fmt.Sprint("big", count), pushOf("main", true, fmt.Sprint("Big", count, strings.Repeat(" x", 100_000)))).Status == http.StatusOK; count++ {
+		if count == 50 {
+			t.Fatal("the store does not fill")
+		}
+	}
+	hub.Stop()
+	hub.Start()
+	harness.Contains(t, tell(t, hub, fmt.Sprint("big", count)), "A failed delivery", "503", "store is full")
+	await(t, hub, "big0", "#dev", "waiting")
 }
 
 func TestAStrangersPluginIsOnRecordUnasked(t *testing.T) {

@@ -111,12 +111,16 @@ func pushOf(branch string, distinct bool, subjects ...string) string {
 		branch, hashOf("base"), hashOf(subjects[len(subjects)-1]), strings.Join(commits, ","), repository)
 }
 
-func deliver(t *testing.T, hub *harness.Hub, event, id, body string) {
-	t.Helper()
+func send(hub *harness.Hub, event, id, body string) harness.Response {
 	signature := hmac.New(sha256.New, []byte("a-secret-of-the-hook"))
 	signature.Write([]byte(body))
 	header := map[string]string{"X-GitHub-Event": event, "X-GitHub-Delivery": id, "X-Hub-Signature-256": fmt.Sprintf("sha256=%x", signature.Sum(nil))}
-	if response := hub.Request(http.MethodPost, "/hooks/github", header, []byte(body)); response.Status != http.StatusOK {
+	return hub.Request(http.MethodPost, "/hooks/github", header, []byte(body))
+}
+
+func deliver(t *testing.T, hub *harness.Hub, event, id, body string) {
+	t.Helper()
+	if response := send(hub, event, id, body); response.Status != http.StatusOK {
 		t.Fatalf("got %d %s", response.Status, response.Body)
 	}
 }
