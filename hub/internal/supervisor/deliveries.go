@@ -21,6 +21,7 @@ var idHeaders = []string{"X-Forgejo-Delivery", "X-Gitea-Delivery", "X-GitHub-Del
 type Delivery struct {
 	Time    time.Time
 	Plugin  string // empty if the path names none, nor nearly
+	Typed   string // what the path names then; not to be stored
 	ID      string // by the request's headers
 	Status  int    // 0 if it was no request
 	Outcome string
@@ -36,8 +37,10 @@ func (supervisor *Supervisor) noteRequest(request *http.Request, delivery Delive
 		return
 	}
 	name, _, _ := strings.Cut(rest, "/") // what follows may be a token
-	name, hint := supervisor.nameFor(name)
-	delivery.Plugin, delivery.Outcome = name, delivery.Outcome+hint
+	known, hint := supervisor.nameFor(name)
+	if delivery.Plugin, delivery.Outcome = known, delivery.Outcome+hint; known == "" {
+		delivery.Typed = strings.Clone(printable(name))
+	}
 	for _, header := range idHeaders {
 		if delivery.ID == "" {
 			delivery.ID = request.Header.Get(header)

@@ -53,8 +53,9 @@ type journal struct {
 	filled chan struct{}
 
 	mutex           sync.Mutex
-	vouched, strays []Delivery // not yet stored
-	last            time.Time  // a time and a hub name a delivery
+	vouched, strays []Delivery            // not yet stored
+	typed           []supervisor.Delivery // the last whose paths named no plugin; for memory alone
+	last            time.Time             // a time and a hub name a delivery
 }
 
 func newJournal(store router.Store) *journal {
@@ -67,6 +68,9 @@ func (journal *journal) add(noted supervisor.Delivery) {
 	defer journal.mutex.Unlock()
 	if delivery.Hub = journal.hub; delivery.Time.Equal(journal.last) {
 		delivery.Time = delivery.Time.Add(time.Nanosecond)
+	}
+	if noted.Typed != "" {
+		journal.typed = append(journal.typed[max(len(journal.typed)+1-straysKept, 0):], supervisor.Delivery{Time: delivery.Time, Typed: noted.Typed})
 	}
 	if journal.last = delivery.Time; vouched {
 		journal.vouched = append(journal.vouched[max(len(journal.vouched)+1-pageLength*fullPages, 0):], delivery)
@@ -109,6 +113,18 @@ func (journal *journal) waiting() (vouched, strays []Delivery) {
 	journal.mutex.Lock()
 	defer journal.mutex.Unlock()
 	return slices.Clone(journal.vouched), slices.Clone(journal.strays)
+}
+
+// nameOf adds a name that was kept out of the store, if it is still known.
+func (journal *journal) nameOf(delivery Delivery) string {
+	journal.mutex.Lock()
+	defer journal.mutex.Unlock()
+	for _, noted := range journal.typed {
+		if delivery.Plugin == "" && noted.Time.Equal(delivery.Time) {
+			return tidy(noted.Typed, longestName)
+		}
+	}
+	return delivery.Plugin
 }
 
 func (journal *journal) run(ctx context.Context) {
