@@ -87,27 +87,3 @@ func benchWebhook() {
 	push, sync := quantile(pushes, 0.5), quantile(syncs, 0.5)
 	fmt.Printf("| Webhook to the IRC socket, median | ms | fbihub %.2f, one sync %.2f | %+.2f ms |\n", push, sync, push-sync)
 }
-
-// benchIdle leaves out the pages of the binary, which all the processes share.
-func benchIdle() {
-	address, _ := serveIRC()
-	hub := startHub(fmt.Sprintf(ircTables+`[plugins.git]
-use = "gitpoll"
-repos = [{ url = %q }]
-[plugins.lists]
-use = "mailinglist"
-address = %q
-user = "bench"
-password = "bench"
-projects = { "a.example.org" = "a" }
-[plugins.tools]
-use = "script"
-commands = { uptime = ["true"] }
-`, address, must(os.Getwd()), freeAddress()))
-	time.Sleep(2 * time.Second)
-	row := fmt.Sprintf("hub %.1f", kibibytes(hub.command.Process.Pid)/1024)
-	for _, plugin := range hub.plugins() {
-		row += fmt.Sprintf(", %s %.1f", plugin.Use, kibibytes(plugin.PID)/1024)
-	}
-	fmt.Printf("| Memory when idle | MiB | %s | |\n", row)
-}
