@@ -116,8 +116,14 @@ func TestTheConsolePagesAndCountsKeptEvents(t *testing.T) {
 	guest.get("activity", 200)
 	hub.Login().Publish("#notices", `"`+strings.Repeat("x", 40_000)+`"`)
 
-	var activity struct{ Series []struct{ Counts []int } }
+	var activity struct {
+		Series  []struct{ Counts []int }
+		Sources []struct{ Name string }
+	}
 	harness.Must(t, json.Unmarshal([]byte(guest.get("activity", 200)), &activity))
+	if len(activity.Sources) != 1 {
+		t.Errorf("two logins of one account are the sources %v", activity.Sources)
+	}
 	if counts := activity.Series[0].Counts; counts[22]+counts[23] != 6 {
 		t.Errorf("the chart has %v", counts)
 	}

@@ -66,15 +66,15 @@ func sourcesOf(reader *router.Session, lasts []why.Event) ([]source, error) {
 	slices.SortFunc(lasts, func(a, b why.Event) int { return b.Time.Compare(a.Time) })
 	sources, seen := []source{}, map[string]bool{}
 	for _, found := range lasts {
-		name := router.Bare(found.Origin) // in a cluster, a plugin may have run on several hubs
-		if seen[name] || len(seen) == mostSources {
+		sender := senderOf(found.Origin)
+		if seen[sender] || len(seen) == mostSources {
 			continue
 		}
-		seen[name] = true
+		seen[sender] = true
 		if last, err := listed(reader, found); err != nil {
 			return nil, err
 		} else if last != nil {
-			sources = append(sources, source{Name: name, Last: last})
+			sources = append(sources, source{Name: router.Bare(found.Origin), Last: last})
 		}
 	}
 	return sources, nil

@@ -2,6 +2,7 @@ package console
 
 import (
 	"maps"
+	"strings"
 	"sync"
 	"time"
 
@@ -32,6 +33,12 @@ type tallies struct {
 	mutex    sync.Mutex
 	epoch    string
 	channels map[string]*tally
+}
+
+// senderOf takes the logins of one account, on any hub, for one sender.
+func senderOf(origin string) string {
+	sender, _, _ := strings.Cut(router.Bare(origin), "/")
+	return sender
 }
 
 // series is one channel's share of the chart.
@@ -84,7 +91,7 @@ func (tally *tally) advance(reader *router.Session, channel string, head uint64,
 		}
 		for _, event := range page.Events {
 			tally.hours[event.Time.Truncate(time.Hour).Unix()]++
-			tally.origins.Add(event.Origin, why.Event{Place: why.Place{Channel: channel, Seq: event.Seq}, Time: event.Time.UTC(), Origin: event.Origin})
+			tally.origins.Add(senderOf(event.Origin), why.Event{Place: why.Place{Channel: channel, Seq: event.Seq}, Time: event.Time.UTC(), Origin: event.Origin})
 		}
 		tally.after = page.After + uint64(len(page.Events))
 	}

@@ -25,7 +25,7 @@ function pluginRow({ name, use = "", restarts, healthy, detail = "", last_error:
   const onclick = () => request("restart", { plugin: name }).catch(notify);
   const made = row(name, mark(state),
     cell([span("name", name), span("muted kind", use === name ? "" : use), badge(state)],
-      facts(span("", counted(restarts, "restart")), span("", detail)),
+      facts(restarts > 0 && span("", counted(restarts, "restart")), span("", detail)),
       error && element("p", { className: "trouble" }, `Last error: ${error}`)),
     element("button", { className: "small", onclick, ariaLabel: `Restart ${name}` }, "Restart"),
     element("details", {}, element("summary", { ariaLabel: `Log of ${name}` }, span("json", "Log")),

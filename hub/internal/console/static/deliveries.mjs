@@ -11,7 +11,8 @@ import { badge, cell, code, empty, facts, go, mark, row, rows, stamp, storyAddre
  * @typedef {{deliveries: Delivery[]}} Journal
  */
 
-const results = ["published", "accepted", "repeated", "ignored", "refused", "missed", "failed"], mostLinks = 5;
+const troubles = ["refused", "missed", "failed"];
+const results = ["published", "accepted", "repeated", "ignored", ...troubles], mostLinks = 5;
 
 /** @param {Delivery} delivery */
 export const answer = ({ status, hub }) => [span("", status ? `HTTP ${status}` : ""), span("", hub ? `on ${hub}` : "")];
@@ -24,7 +25,7 @@ function deliveryRow(delivery) {
   const isPlain = links.length > 0 && /^published as seq \d+( on \S+)?$/.test(cause);
   return row(`${time} ${plugin} ${id}`, mark(result),
     element("p", { className: "sender" }, span("name", plugin || "(no such hook)"), badge(result)),
-    cell([!isPlain && span("", cause), ...links, events.length > mostLinks && `and ${events.length - mostLinks} more`],
+    cell([!isPlain && span("", cause.replace(`${result}: `, "")), ...links, events.length > mostLinks && `and ${events.length - mostLinks} more`],
       facts(...answer(delivery), span("hash", id))),
     stamp(time));
 }
@@ -34,11 +35,12 @@ export function deliveries(view) {
   const { route } = view;
   const bar = filters(view, "Search by id or cause", { source: "All sources", result: "All results" },
     () => list.redraw());
-  bar.offer("result", results);
+  bar.offer("result", [...results, "trouble"]);
   const list = live(view, 3000, () => request("deliveries"), (/** @type {Journal} */ { deliveries }) => {
     bar.offer("source", deliveries.map(({ plugin }) => plugin).sort());
     const { shown, footer } = paged(route, deliveries.filter(({ plugin, id, result, cause }) =>
-      allows(route, "source", plugin) && allows(route, "result", result) && matches(route, plugin, id, result, cause)));
+      (allows(route, "result", result) || (troubles.includes(result) && allows(route, "result", "trouble"))) &&
+      allows(route, "source", plugin) && matches(route, plugin, id, result, cause)));
     const none = deliveries.length ? empty("No delivery matches", "Try fewer words, or another filter.") :
       empty("No delivery has arrived", "Check that the forge has ", go("#admin", "the webhook's URL"),
         " and can reach it, and read the forge's own delivery log. To try the hub's side, run ",

@@ -3,7 +3,7 @@ import { element, span } from "./dom.mjs";
 import { filters, pager } from "./filters.mjs";
 import { request } from "./hub.mjs";
 import { live } from "./live.mjs";
-import { code, empty, go, row, rows, stamp, storyAddress } from "./parts.mjs";
+import { address, code, empty, go, row, rows, stamp, storyAddress } from "./parts.mjs";
 import { describe, render } from "./payload.mjs";
 
 /**
@@ -72,8 +72,9 @@ export function events(view, channel) {
   const list = live(view, 1500, load, ({ events, older, partial }) => {
     const narrowed = ["text", "source", "channel", "before"].some((name) => route.has(name));
     const none = !narrowed ? noEvents(session) : empty("No event matches", "Try fewer words, or another filter.",
-      session.admin && span("", " What was refused or ignored is under "),
-      session.admin && go("#deliveries", "Deliveries"), session.admin && ".");
+      session.admin && span("", " For an id, or what was refused or ignored, see "),
+      session.admin && go(address("deliveries", { text: route.get("text") ?? "" }), "Deliveries"),
+      session.admin && ".");
     return [element("div", { className: "box" },
       rows(events.map((event) => eventRow(event, route.get("text") ?? "")), none),
       (older || partial || route.has("before")) &&

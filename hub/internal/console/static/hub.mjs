@@ -14,7 +14,8 @@ export async function request(path, body) {
   if (response.ok) return response.json();
   // A proxy's refusal is a page of its own.
   const reason = response.headers.get("Content-Type")?.startsWith("text/plain") && (await response.text()).trim();
-  throw new Error(reason ? reason.slice(0, 300) : `The hub does not answer (HTTP ${response.status}).`);
+  if (!reason) throw new Error(`The hub does not answer (HTTP ${response.status}).`);
+  throw new Error(reason.slice(0, 300), { cause: response.status });
 }
 
 /**

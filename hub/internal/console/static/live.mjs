@@ -19,11 +19,15 @@ export function live({ report, signal }, interval, load, draw) {
   let shown;
   let turn = 0, timer = 0;
   const redraw = () => shown && update(content, ...draw(shown));
-  /** @param {string} reason */
-  function fail(reason) {
-    report("offline");
-    if (shown) update(problem, `${reason.replace(/\.?$/, ".")} What you see may be out of date.`);
-    else update(content, element("div", { className: "box", role: "alert" }, empty("This cannot be shown", reason)));
+  /** A refusal takes away what is shown, and an outage leaves it. @param {Error} error */
+  function fail({ message, cause }) {
+    const reason = message.replace(/\.?$/, ".").replace(/^[a-z]/, (first) => first.toUpperCase());
+    const refused = [400, 403, 404].includes(Number(cause));
+    report(refused ? "" : "retrying");
+    if (refused) shown = undefined;
+    update(problem, shown && `${reason} What you see may be out of date.`);
+    if (shown) return;
+    update(content, element("div", { className: "box", role: "alert" }, empty("This cannot be shown", reason)));
   }
   async function refresh() {
     clearTimeout(timer);
@@ -33,7 +37,7 @@ export function live({ report, signal }, interval, load, draw) {
     if (mine !== turn || signal.aborted) return;
     timer = window.setTimeout(refresh, interval);
     content.ariaBusy = null;
-    if ("error" in outcome) return fail(outcome.error.message);
+    if ("error" in outcome) return fail(outcome.error);
     shown = outcome.answer;
     update(problem);
     report("live");

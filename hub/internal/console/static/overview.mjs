@@ -15,9 +15,9 @@ import { address, badge, box, cell, counted, empty, go, mark, row, rows, storyAd
 
 const mostDestinations = 6, mostEvents = 6;
 
-/** @param {Source} source */
-function sourceRow({ name, use = "", state, trouble, last }) {
-  return row(name, state && mark(state),
+/** @param {Source} source @param {boolean} marked */
+function sourceRow({ name, use = "", state = "", trouble, last }, marked) {
+  return row(name, marked && mark(state),
     cell([element("a", { className: "name", href: address("events", { source: name }) }, name),
       span("muted kind", use === name ? "" : use), state && state !== "running" && badge(state)],
     element("p", { className: "last" }, last ? go(storyAddress(last), headline(last).title) : "No recent event"),
@@ -40,14 +40,15 @@ export function overview(view) {
     return [
       standings && element("div", { className: "tiles" },
         tile("#events", total, "Events in 24 hours", ""),
-        tile("#deliveries", lost, "Refused, missed or failed", "bad"),
+        tile("#deliveries&result=trouble", lost, "Deliveries in trouble", "bad"),
         tile("#destinations", standings.troubled, "Destinations in trouble", "bad"),
         tile("#destinations", standings.waiting, "Waiting to be said", "warn")),
       box("Activity", span("muted", `${partial ? "At least " : ""}${counted(total, "event")} in 24 hours`),
         chart(start, series)),
       element("div", { className: "columns" },
         box("Sources", standings && go("#deliveries", "Deliveries"),
-          rows(sources.map(sourceRow), empty("No sources yet", "Each shows here with its last event."))),
+          rows(sources.map((source) => sourceRow(source, session.admin)),
+            empty("No sources yet", "Each shows here with its last event."))),
         standings && box("Destinations",
           standings.total > 0 && go("#destinations", `All ${standings.total.toLocaleString()}`),
           rows(standings.destinations.map(standingRow), noDestinations()))),

@@ -22,8 +22,8 @@ export const icon = (name) =>
 
 const tones = new Map(Object.entries({
   good: ["published", "accepted", "said", "ready", "running", "live", "summed_up"],
-  bad: ["refused", "failed", "failing", "down", "skipped", "unhealthy", "offline"],
-  warn: ["missed", "waiting", "starting", "restarting", "reconnecting", "not ready"],
+  bad: ["refused", "failed", "failing", "down", "skipped", "unhealthy"],
+  warn: ["missed", "waiting", "starting", "restarting", "reconnecting", "retrying", "not ready"],
 }).flatMap(([tone, states]) => states.map((state) => [state, tone])));
 
 /** @param {string} state */

@@ -17,7 +17,7 @@ import { render } from "./payload.mjs";
  *   destinations?: Fate[]}} Story
  */
 
-const verdicts = ["skipped", "waiting", "shut_out", "muted", "unknown", "summed_up", "said"], fewFates = 10;
+const verdicts = ["skipped", "waiting", "muted", "said", "summed_up", "unknown", "shut_out"], fewFates = 10;
 
 /** @param {Fate} fate */
 function fateRow(fate) {
@@ -67,12 +67,17 @@ export function story(view) {
   });
   const bar = filters(view, "Search by name", { verdict: "All fates" }, () => page.redraw());
   const fates = element("div"), json = element("pre", { tabIndex: 0, ariaLabel: "JSON" });
+  const totals = element("span", { className: "muted" });
   const below = element("div", { className: "stack below", hidden: true },
-    session.admin && box("Destinations", null, bar.node, fates), box("JSON", null, json));
+    session.admin && box("Destinations", totals, bar.node, fates), box("JSON", null, json));
   const page = live(view, 5000, () => request(`story?${query}`), (/** @type {Story} */ story) => {
     const all = story.destinations ?? [];
     all.sort((one, other) => verdicts.indexOf(one.verdict) - verdicts.indexOf(other.verdict));
     bar.offer("verdict", all.map(({ verdict }) => verdict));
+    update(totals, verdicts.flatMap((verdict) => {
+      const count = all.filter((fate) => fate.verdict === verdict).length;
+      return count ? `${count.toLocaleString()} ${verdict.replace("_", " ")}` : [];
+    }).join(", "));
     bar.node.hidden = all.length <= fewFates && !route.has("text") && !route.has("verdict");
     const { shown, footer } = paged(route, all.filter(({ plugin, name, address, verdict }) =>
       allows(route, "verdict", verdict) && matches(route, plugin, name, address)));
