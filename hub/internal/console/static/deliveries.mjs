@@ -25,7 +25,8 @@ function deliveryRow(delivery) {
   const isPlain = links.length > 0 && /^published as seq \d+( on \S+)?$/.test(cause);
   return row(`${time} ${plugin} ${id}`, mark(result),
     element("p", { className: "sender" }, span("name", plugin || "(no such hook)"), badge(result)),
-    cell([!isPlain && span("", cause.replace(`${result}: `, "")), ...links, events.length > mostLinks && `and ${events.length - mostLinks} more`],
+    cell([!isPlain && span("", cause.replace(`${result}: `, "")), ...links,
+      events.length > mostLinks && `and ${events.length - mostLinks} more`],
       facts(...answer(delivery), span("hash", id))),
     stamp(time));
 }
