@@ -117,7 +117,19 @@ func TestAnyHubOfAClusterTellsTheWholeStory(t *testing.T) {
 		}
 		harness.Contains(t, scrape(hub), `fbihub_destination_up{address="",destination="#all",plugin="files"} 1`)
 	}
+	same(t, sayTest(hubs[1], "#stable").Status, http.StatusOK)
+	said, err := os.ReadFile(filepath.Join(hubs[0].Directory, "chat", "out.txt"))
+	harness.Must(t, err)
+	harness.Contains(t, string(said), "#stable Testing")
+	harness.Contains(t, sayTest(hubs[1], "#nowhere").Body, "no such destination")
 	hubs[0].Stop()
 	await(t, hubs[1], "through-a", "#all", "said")
 	harness.Contains(t, tell(t, hubs[1], "through-a"), "through github@a")
+}
+
+func sayTest(hub *harness.Hub, name string) harness.Response {
+	header := map[string]string{"Origin": hub.URL(""), "Content-Type": "application/json"}
+	login := hub.Request(http.MethodPost, "/console/login", header, []byte(`{"user":"boss","secret":"boss-secret"}`))
+	header["Cookie"], _, _ = strings.Cut(login.Header.Get("Set-Cookie"), ";")
+	return hub.Request(http.MethodPost, "/console/say", header, fmt.Appendf(nil, `{"plugin":"files","name":%q,"text":"Testing"}`, name))
 }

@@ -14,7 +14,11 @@ import (
 	"github.com/fbihub/fbihub/hub/internal/why"
 )
 
-const rowsShown = 20
+const (
+	rowsShown = 20
+	whatToTry = "Try a hash's first 7 characters, '#7' in quotes, a delivery's id, or fewer words.\n" +
+		"A push that was refused or never came has no commits on record: look for it with `fbihub why` alone."
+)
 
 var resultStyles = map[string]style{why.Published: green, why.Refused: red, why.Failed: red, why.Missed: red, why.Ignored: yellow}
 
@@ -55,9 +59,7 @@ refused, ignored or missed. The exit code is 1 if nothing matches.`,
 			if err := report(asJSON, explanation, describeStories(explanation.Stories)); err != nil || len(explanation.Stories) > 0 {
 				return err
 			}
-			return fmt.Errorf(`nothing on record matches %.80q
-Try a hash's first 7 characters, '#7' in quotes, a delivery's id, or fewer words.
-A push that was refused or never came has no commits on record: look for it with `+"`fbihub why`"+` alone.`, text)
+			return fmt.Errorf("nothing on record matches %.80q\n%s", text, whatToTry)
 		}),
 	}
 	command.Flags().StringVar(&only, "in", "", "tell only of the destination, or the output, of this `NAME`")

@@ -47,7 +47,7 @@ func (console *Console) requests(exchange *exchange) []map[string]any {
 	requests := []map[string]any{}
 	for _, delivery := range deliveries {
 		if delivery.Status != 0 && len(requests) < mostRequests {
-			requests = append(requests, map[string]any{"time": delivery.Time, "plugin": delivery.Plugin, "status": delivery.Status, "outcome": delivery.Cause})
+			requests = append(requests, map[string]any{"time": delivery.Time, "plugin": console.Why.NameInPath(delivery), "status": delivery.Status, "outcome": delivery.Cause})
 		}
 	}
 	return requests

@@ -115,8 +115,9 @@ func (journal *journal) waiting() (vouched, strays []Delivery) {
 	return slices.Clone(journal.vouched), slices.Clone(journal.strays)
 }
 
-// nameOf adds a name that was kept out of the store, if it is still known.
-func (journal *journal) nameOf(delivery Delivery) string {
+// NameInPath is a delivery's plugin, or else the name that was kept out of the store, while that is still known.
+func (teller *Teller) NameInPath(delivery Delivery) string {
+	journal := teller.journal
 	journal.mutex.Lock()
 	defer journal.mutex.Unlock()
 	for _, noted := range journal.typed {
@@ -129,7 +130,8 @@ func (journal *journal) nameOf(delivery Delivery) string {
 
 func (journal *journal) run(ctx context.Context) {
 	var straysWritten time.Time
-	for warnings := (rate.Sometimes{Interval: time.Minute}); ; {
+	warnings := rate.Sometimes{Interval: time.Minute}
+	for {
 		if vouched, strays := journal.waiting(); len(vouched)+len(strays) == 0 {
 			select {
 			case <-journal.filled:
