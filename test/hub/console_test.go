@@ -70,6 +70,7 @@ func TestTheConsoleShowsEachReaderOnlyTheirChannels(t *testing.T) {
 		harness.Contains(t, operator.get(path, 200), `"#commits"`)
 	}
 	harness.Contains(t, operator.get("story?channel=#commits&seq=1", 200), `"delivery":{`, `"status":200`)
+	harness.Contains(t, operator.get("admin", 200), "outcome=published as seq 1 on #commits")
 	harness.Contains(t, operator.get("deliveries", 200), "seq 1 on #commits")
 	if story := member.get("story?channel=#commits&seq=1", 200); strings.Contains(story, `"delivery"`) {
 		t.Errorf("one who is no admin is told of the delivery: %s", story)
@@ -78,7 +79,7 @@ func TestTheConsoleShowsEachReaderOnlyTheirChannels(t *testing.T) {
 	for _, stranger := range []reader{guest, boss} {
 		paths := []string{"session", "activity", "events", "events?text=hush", "events?text=c0ffee", "events?source=github", "story?channel=#notices&seq=1"}
 		if stranger == boss {
-			paths = append(paths, "deliveries", "destinations")
+			paths = append(paths, "deliveries", "destinations", "admin")
 		}
 		for _, path := range paths {
 			if body := stranger.get(path, 200); strings.Contains(body, "#commits") || strings.Contains(body, "hush") {

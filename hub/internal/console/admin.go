@@ -42,7 +42,7 @@ func (console *Console) overview(exchange *exchange) (any, error) {
 	}
 	return map[string]any{
 		"status": status, "hooks": hooks, "rates": *console.rates.Load(),
-		"logs": console.Supervisor.Logs(), "deliveries": console.requests(exchange),
+		"logs": console.logs(exchange.reader), "deliveries": console.requests(exchange),
 	}, nil
 }
 

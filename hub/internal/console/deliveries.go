@@ -2,8 +2,10 @@ package console
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/fbihub/fbihub/hub/internal/router"
+	"github.com/fbihub/fbihub/hub/internal/supervisor"
 	"github.com/fbihub/fbihub/hub/internal/why"
 )
 
@@ -12,9 +14,13 @@ const (
 	mostRequests = 100
 )
 
+func (console *Console) readsAll(reader *router.Session) bool {
+	return len(console.kept(reader)) == len(console.Router.Heads())
+}
+
 // censor leaves in a delivery what the reader may know. A cause can quote an event, and being an admin grants no channel.
 func (console *Console) censor(reader *router.Session) func(why.Delivery) why.Delivery {
-	rights, readsAll := reader.Rights(), len(console.kept(reader)) == len(console.Router.Heads())
+	rights, readsAll := reader.Rights(), console.readsAll(reader)
 	return func(delivery why.Delivery) why.Delivery {
 		all := len(delivery.Events)
 		delivery.Events = slices.DeleteFunc(slices.Clone(delivery.Events), func(place why.Place) bool { return !rights.MaySubscribe(place.Channel) })
@@ -31,6 +37,7 @@ func (console *Console) censored(exchange *exchange) ([]why.Delivery, error) {
 	all, err := console.Why.Deliveries(exchange.request.Context())
 	deliveries, censor := make([]why.Delivery, len(all)), console.censor(exchange.reader)
 	for index, delivery := range all {
+		delivery.Plugin = console.Why.NameInPath(delivery)
 		deliveries[index] = censor(delivery)
 	}
 	return deliveries, err
@@ -47,8 +54,23 @@ func (console *Console) requests(exchange *exchange) []map[string]any {
 	requests := []map[string]any{}
 	for _, delivery := range deliveries {
 		if delivery.Status != 0 && len(requests) < mostRequests {
-			requests = append(requests, map[string]any{"time": delivery.Time, "plugin": console.Why.NameInPath(delivery), "status": delivery.Status, "outcome": delivery.Cause})
+			requests = append(requests, map[string]any{"time": delivery.Time, "plugin": delivery.Plugin, "status": delivery.Status, "outcome": delivery.Cause})
 		}
 	}
 	return requests
+}
+
+// logs leaves out the causes of deliveries, whose channels a line does not tell, unless the reader may read all.
+func (console *Console) logs(reader *router.Session) map[string][]supervisor.LogLine {
+	logs := console.Supervisor.Logs()
+	if console.readsAll(reader) {
+		return logs
+	}
+	for plugin, lines := range logs {
+		logs[plugin] = slices.Clone(lines)
+		for index, line := range lines {
+			logs[plugin][index].Message, _, _ = strings.Cut(line.Message, " outcome=")
+		}
+	}
+	return logs
 }
