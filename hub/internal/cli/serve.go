@@ -217,7 +217,7 @@ func (program *program) banner(status control.Status) string {
 	}
 	text += "\nTry, in another terminal:\n"
 	if len(hooks) > 0 {
-		text += fmt.Sprintf("  %s hook send        # deliver a sample\n", call)
+		text += fmt.Sprintf("  %[1]s hook send        # deliver a sample\n  %[1]s why              # what became of each delivery\n", call)
 	}
 	if status.PublicURL != "" {
 		text += fmt.Sprintf("  %s console          # a link to the web console, as its admin\n", call)
