@@ -43,17 +43,22 @@ func (feed *feed) fate(subject subject, standing *pb.Standing) *pb.Fate {
 		commits = slices.DeleteFunc(choice.wanted(subject.event), func(item *item) bool { return item.Kind != kindCommit })
 	}
 	pages := cmp.Or(feed.ledger.fates.value.Sources[subject.source], &pages{})
-	fate, merged := pages.fate(subject.Seq)
+	fate, note := pages.fate(subject.Seq)
 	switch {
 	case fate == nil && subject.Seq > feed.places[index].seq:
 		return feed.prospect(subject, standing)
 	case fate == nil && subject.Seq <= pages.Forgotten:
 		return &pb.Fate{Verdict: verdictUnknown, Detail: "it passed the filters, and the rest is no longer on record"}
+	case fate == nil && (len(pages.Times) < timesKept || subject.Seq > pages.Times[0][0]):
+		// Its time would still be kept. A cursor that the hub has forgotten starts afresh, past such events.
+		return &pb.Fate{Verdict: verdictUnknown, Detail: "it passed the filters, but the destination has no record of it"}
 	case fate == nil:
 		fate = &pb.Fate{Verdict: verdictSaid, Detail: "too long ago for the time to be on record"}
+	case subject.commit != nil && slices.Contains(note.Taken, subject.commit.id):
+		return &pb.Fate{Verdict: verdictSaid, TimeMs: note.Time}
 	}
 	if fate.Verdict == verdictSaid && subject.commit != nil && !feed.forwards {
-		narrow(fate, subject.commit, commits, held.MaxCommits, merged)
+		narrow(fate, subject.commit, commits, held.MaxCommits, note)
 	}
 	return fate
 }
@@ -75,19 +80,21 @@ func (ledger *ledger) rulesAt(event *event) (held rules, fate *pb.Fate) {
 }
 
 // fate returns nil if there is no entry for an event.
-func (pages *pages) fate(seq uint64) (fate *pb.Fate, merged bool) {
+func (pages *pages) fate(seq uint64) (fate *pb.Fate, _ note) {
+	index := slices.IndexFunc(pages.Times, func(entry [2]uint64) bool { return entry[0] == seq })
 	for _, note := range slices.Backward(pages.Notes) {
-		if note.After < seq && seq <= note.Through {
+		// A mute may pass over an event that was told ahead of it.
+		if note.After < seq && seq <= note.Through && (note.Verdict != verdictMuted || index < 0) {
 			if fate = (&pb.Fate{Verdict: note.Verdict, TimeMs: note.Time, Key: note.Key, Detail: note.Detail}); note.Verdict == verdictMuted {
 				fate.TimeMs = 0 // it is that of the run's first
 			}
-			return fate, note.Merged
+			return fate, note
 		}
 	}
-	if index := slices.IndexFunc(pages.Times, func(entry [2]uint64) bool { return entry[0] == seq }); index >= 0 {
-		return &pb.Fate{Verdict: verdictSaid, TimeMs: int64(pages.Times[index][1])}, false
+	if index >= 0 {
+		return &pb.Fate{Verdict: verdictSaid, TimeMs: int64(pages.Times[index][1])}, note{}
 	}
-	return nil, false
+	return nil, note{}
 }
 
 // prospect is the fate of an event that the destination has yet to come to.
@@ -104,14 +111,14 @@ func (feed *feed) prospect(subject subject, standing *pb.Standing) *pb.Fate {
 }
 
 // narrow turns the fate of a push that was said into that of one of its commits.
-func narrow(fate *pb.Fate, commit *item, commits []*item, limit int, merged bool) {
-	if merged {
+func narrow(fate *pb.Fate, commit *item, commits []*item, limit int, note note) {
+	if note.Merged {
 		limit, commits = min(limit, mostInDigest), slices.DeleteFunc(commits, func(commit *item) bool { return mergeSubject.MatchString(commit.Subject) })
 	}
-	if index := slices.Index(commits, commit); index < 0 {
+	if index, count := slices.Index(commits, commit), len(commits)+note.Newer; index < 0 {
 		fate.Verdict = verdictSummedUp
-	} else if index < len(commits)-limit {
-		fate.Verdict, fate.Key, fate.Detail = verdictSummedUp, "max_commits", fmt.Sprintf("of %d commits in the push, the newest %d got a line", len(commits), limit)
+	} else if index < count-limit {
+		fate.Verdict, fate.Key, fate.Detail = verdictSummedUp, "max_commits", fmt.Sprintf("of %d commits in the push, the newest %d got a line", count, limit)
 	}
 }
 

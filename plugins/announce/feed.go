@@ -135,15 +135,20 @@ func (feed *feed) isMuted(event *event) bool {
 
 // tell says a story and moves the place to seq. A stop half way is noted, so that the next process goes on from there.
 func (feed *feed) tell(ctx context.Context, place *place, seq uint64, story story) error {
+	var refused []string
 	for said := place.said(seq); said < len(story.lines); said++ {
 		if err := feed.speaker.say(ctx, story.lines[said]); verdictOf(err).never {
 			story.note = &note{Verdict: verdictSkipped, Detail: cut(err.Error(), longestDetail)}
+			refused = append(refused, story.lines[said].id)
 		} else if err != nil {
 			if said > 0 {
 				place.partial.value = partial{Seq: seq, Lines: said}
 			}
 			return err
 		}
+	}
+	if len(refused) > 0 {
+		story.note.exempt(story.lines, refused)
 	}
 	feed.noteStory(place, seq, story)
 	feed.told.value.add(story)

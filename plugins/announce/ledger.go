@@ -2,6 +2,7 @@ package announce
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -17,7 +18,7 @@ const (
 	ledgerFormat = 1
 	// These bound the entries for each source, and the sets of rules.
 	timesKept, notesKept, rulesKept = 50, 25, 8
-	longestDetail                   = 200
+	longestDetail, takenKept        = 200, 20
 )
 
 // The verdicts of the plugin contract.
@@ -52,13 +53,15 @@ type pages struct {
 
 // note is for those of a run of events that passed the filters, if they were not simply said.
 type note struct {
-	After   uint64 `json:"after"`
-	Through uint64 `json:"through"`
-	Time    int64  `json:"time"`
-	Verdict string `json:"verdict"`
-	Key     string `json:"key,omitempty"`
-	Detail  string `json:"detail,omitempty"`
-	Merged  bool   `json:"merged,omitempty"` // its commits shared one line
+	After   uint64   `json:"after"`
+	Through uint64   `json:"through"`
+	Time    int64    `json:"time"`
+	Verdict string   `json:"verdict"`
+	Key     string   `json:"key,omitempty"`
+	Detail  string   `json:"detail,omitempty"`
+	Merged  bool     `json:"merged,omitempty"` // its commits shared one line
+	Newer   int      `json:"newer,omitempty"`  // commits of another event that were told with its own, and count against the same limit
+	Taken   []string `json:"taken,omitempty"`  // of one that was skipped, the ids of the last lines that were said all the same
 }
 
 // ruleBook and all that it holds is a stored format, as JSON.
@@ -142,11 +145,25 @@ func (feed *feed) noteStory(place *place, seq uint64, story story) {
 	for _, later := range story.ahead {
 		if story.note != nil && story.note.Verdict == verdictSkipped {
 			feed.ledger.pages(payload.Forge).add(*story.note, later-1, later)
-		} else {
-			feed.ledger.pages(payload.Forge).stamp(later)
+			continue
+		}
+		if feed.ledger.pages(payload.Forge).stamp(later); story.arrivals != nil && story.arrivals.Through == later {
+			feed.ledger.pages(payload.Forge).add(*story.arrivals, later-1, later)
 		}
 	}
 	place.seq = seq
+}
+
+// exempt takes the lines that were said out of a note of refusal.
+func (note *note) exempt(lines []line, refused []string) {
+	if len(refused) < len(lines) {
+		note.Detail = fmt.Sprintf("%d of its %d lines: %s", len(refused), len(lines), note.Detail)
+	}
+	for _, line := range lastOf(lines, takenKept) {
+		if !slices.Contains(refused, line.id) {
+			note.Taken = append(note.Taken, line.id)
+		}
+	}
 }
 
 // pages needs the mutex.

@@ -53,6 +53,8 @@ type story struct {
 	ahead []uint64 // the later events of #forge that it also tells
 	merge *merge   // that it tells
 	note  *note    // if there is more to record than that it was said
+
+	arrivals *note // for the one of ahead whose commits it tells with a push's own
 }
 
 func (told *told) add(story story) {
@@ -133,6 +135,7 @@ func (feed *feed) land(ctx context.Context, push *event, tip *item, items []*ite
 				story.ahead = append(story.ahead, later.Seq)
 			} else if !whole && tip.cameWith(later) {
 				whole, items, story.ahead = true, append(feed.audible(later), items...), append(story.ahead, later.Seq)
+				story.arrivals = &note{Through: later.Seq, Verdict: verdictSaid}
 			}
 			return merge != nil && whole
 		})
@@ -143,6 +146,7 @@ func (feed *feed) land(ctx context.Context, push *event, tip *item, items []*ite
 	}
 	if merge == nil {
 		story.lines = feed.style.lines(items)
+		story.countOwn(push, items, false)
 		return story, err
 	}
 	squashed := len(push.items()) == 1 && !whole
@@ -150,7 +154,19 @@ func (feed *feed) land(ctx context.Context, push *event, tip *item, items []*ite
 		return mergeSubject.MatchString(commit.Subject) || (commit == tip && !squashed && strings.HasSuffix(tip.Subject, fmt.Sprintf("(#%d)", merge.Number)))
 	})
 	story.lines, story.note = append(story.lines, feed.style.digest(items)...), merge.note(verdictSaid)
+	story.countOwn(push, items, true)
 	return story, err
+}
+
+// countOwn notes how many of the items are the push's own, since they take lines from its arrivals.
+func (story *story) countOwn(push *event, items []*item, merged bool) {
+	if story.arrivals == nil {
+		return
+	}
+	story.arrivals.Merged = merged
+	if first := slices.IndexFunc(items, func(item *item) bool { return strings.HasPrefix(item.id, push.id()+"/") }); first >= 0 {
+		story.arrivals.Newer = len(items) - first
+	}
 }
 
 func (tip *item) endsMerge() bool {
