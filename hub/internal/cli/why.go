@@ -53,7 +53,7 @@ refused, ignored or missed. The exit code is 1 if nothing matches.`,
 			if text == "" {
 				return report(asJSON, explanation, describeDeliveries(explanation.Deliveries))
 			}
-			if err := keepDestination(explanation.Stories, only); err != nil {
+			if explanation.Stories, err = keepDestination(explanation.Stories, only); err != nil {
 				return err
 			}
 			if err := report(asJSON, explanation, describeStories(explanation.Stories)); err != nil || len(explanation.Stories) > 0 {
@@ -67,21 +67,22 @@ refused, ignored or missed. The exit code is 1 if nothing matches.`,
 	return command
 }
 
-// keepDestination leaves all if the name is empty.
-func keepDestination(stories []why.Story, name string) error {
-	before, after := 0, 0
-	for index := range stories {
-		fates := &stories[index].Fates
-		before += len(*fates)
-		*fates = slices.DeleteFunc(*fates, func(fate why.Fate) bool {
+// keepDestination leaves all if the name is empty. It drops a story that only others follow, lest it read as one that none does.
+func keepDestination(stories []why.Story, name string) ([]why.Story, error) {
+	kept, isFollowed := []why.Story{}, false
+	for _, story := range stories {
+		before := len(story.Fates)
+		story.Fates = slices.DeleteFunc(story.Fates, func(fate why.Fate) bool {
 			return name != "" && !strings.EqualFold(fate.Name, name) && !strings.EqualFold(fate.Plugin, name)
 		})
-		after += len(*fates)
+		if isFollowed = isFollowed || len(story.Fates) > 0; before == 0 || len(story.Fates) > 0 {
+			kept = append(kept, story)
+		}
 	}
-	if before > 0 && after == 0 {
-		return fmt.Errorf("no destination or output named %q follows what matches; leave out --in to see those that do", name)
+	if len(kept) < len(stories) && !isFollowed {
+		return nil, fmt.Errorf("no destination or output named %q follows what matches; leave out --in to see those that do", name)
 	}
-	return nil
+	return kept, nil
 }
 
 // row is the newest of some deliveries that are alike.
