@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/fbihub/fbihub/test/internal/harness"
+	"github.com/fbihub/fbihub/test/internal/irctest"
 )
 
 func TestSaidAndShutOutOutlastAChangeOfFiltersAndARestart(t *testing.T) {
@@ -82,6 +83,15 @@ func TestShutOutByATemplateOrByAllow(t *testing.T) {
 	await(t, hub, "hush", "#dev", "shut_out templates")
 	hub.Login().Publish("#notices", `{"source":"deploy","message":"Unreadable"}`)
 	await(t, hub, "unreadable", "#dev", "shut_out allow [] the plugin may not read #notices")
+}
+
+func TestACleanStartOnIRCIsNoFailure(t *testing.T) {
+	t.Parallel()
+	address := irctest.StartServer(t).Address
+	hub := harness.StartHub(t, sources+fmt.Sprintf("[plugins.irc]\nuse = 'irc'\n"+
+		"networks = [{ id = 1, address = %q, nick = 'bot', tls = false, channels = [{ name = '#dev' }] }]", address))
+	hub.WaitHealth("irc", true, "connected")
+	harness.Contains(t, scrape(hub), fmt.Sprintf("failures_total{address=%q,destination=\"#dev\",plugin=\"irc\"} 0\n", address))
 }
 
 func TestMuted(t *testing.T) {

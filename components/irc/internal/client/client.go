@@ -83,9 +83,10 @@ func (config Config) dial(ctx context.Context) (net.Conn, error) {
 // Run connects, and reconnects, until the context ends. It then gives the
 // server a moment to confirm a line that is on its way, and quits.
 func (client *Client) Run(ctx context.Context) {
-	client.report(Status{Down: "connecting"})
 	delays := backoff.New(time.Second, 2*time.Minute, backoff.Wide)
 	for {
+		// It is not reported, since trying is no failure. Whatever comes of the try is then news.
+		client.status = Status{Down: "connecting"}
 		lasted, err := client.connect(ctx)
 		if ctx.Err() != nil {
 			return

@@ -7,7 +7,7 @@ import { age, badge, cell, clock, code, counted, empty, facts, mark, row, rows }
 
 /**
  * @typedef {{plugin: string, name: string, address?: string}} Destination
- * @typedef {Destination & {state: string, trouble?: string, muted_until?: string, waiting: number,
+ * @typedef {Destination & {state: string, trouble?: string, muted_until?: string, waiting: number, forwards?: boolean,
  *   oldest_waiting?: string, last_said?: string, failures: number, skipped: number}} Standing
  * @typedef {{destinations: Standing[], total: number, troubled: number, waiting: number}} Standings
  */
@@ -57,7 +57,7 @@ export function standingRow(standing) {
         oldest ? span("", `oldest came ${age(oldest)}`) : said && span("", `last said ${age(said)}`),
         failures > 0 && span("", counted(failures, "failure")), skipped > 0 && span("", `${skipped} skipped`)),
       trouble && element("p", { className: "trouble" }, trouble)),
-    element("button", { className: "small", ariaLabel: `Test ${name} of ${plugin}`,
+    !standing.forwards && element("button", { className: "small", ariaLabel: `Test ${name} of ${plugin}`,
       onclick: () => askForTest(standing) }, "Test"));
 }
 
