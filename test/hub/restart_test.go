@@ -13,12 +13,16 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fbihub/fbihub/internal/testkit/natstest"
 	"github.com/fbihub/fbihub/test/internal/harness"
 )
 
-const restartTables = "[plugins.github]\nuse = \"webhook\"\nforge = \"github\"\n"
+const (
+	restartTables = "[plugins.github]\nuse = \"webhook\"\nforge = \"github\"\n"
+	headerWait    = 10 * time.Second
+)
 
 func mustRestart(t *testing.T, hub *harness.Hub, arguments ...string) {
 	t.Helper()
@@ -63,21 +67,30 @@ func askHealth(connection net.Conn) (closes bool, _ error) {
 func TestRestartKeepsIdleAndUnreadConnections(t *testing.T) {
 	t.Parallel()
 	hub := harness.StartHub(t, restartTables)
-	var connections [2]net.Conn
-	for index := range connections {
+	dial := func() net.Conn {
 		connection, err := net.Dial("tcp", hub.HTTPAddress)
 		harness.Must(t, err)
 		t.Cleanup(func() { _ = connection.Close() })
-		connections[index] = connection
+		return connection
 	}
-	_, err := askHealth(connections[0])
-	harness.Must(t, err)
-	mustRestart(t, hub)
-	mustRestart(t, hub)
-	for _, connection := range connections {
-		_, err := askHealth(connection)
+	idle, kept := dial(), 0
+	harness.Eventually(t, "two restarts that are quicker than the wait for a header", func() bool {
+		began, unread := time.Now(), dial()
+		_, err := askHealth(idle)
 		harness.Must(t, err)
-	}
+		mustRestart(t, hub)
+		for _, connection := range []net.Conn{idle, unread} {
+			// On a busy machine a restart can take so long that the hub rightly hangs up.
+			if _, err := askHealth(connection); err != nil && time.Since(began) >= headerWait {
+				idle = dial()
+				return false
+			} else if err != nil {
+				t.Fatal(err)
+			}
+		}
+		kept++
+		return kept == 2
+	})
 	hub.Stop()
 	if _, err := os.Stat(filepath.Join(hub.Directory, "data", "control.sock")); err == nil {
 		t.Error("the stop left the control socket")

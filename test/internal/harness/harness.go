@@ -59,7 +59,7 @@ func Binary(t testing.TB) string {
 func Build(t testing.TB, directory string) string {
 	t.Helper()
 	build, _ := builds.LoadOrStore(directory, sync.OnceValues(func() (string, error) {
-		path := filepath.Join(buildDirectory, filepath.Base(directory))
+		path := filepath.Join(buildDirectory, directory) // two programs can have one name
 		arguments := []string{"build", "-o", path}
 		if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 			arguments = append(arguments, "-race")
