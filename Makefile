@@ -15,7 +15,7 @@ GO_TEST = FBIHUB_BINARY="$(CURDIR)/bin/fbihub-test" go test $(RACE) -vet=off -co
 
 PYTHON_FOLDERS = $(sort $(dir $(shell find . \( -path ./test -o -name node_modules -o -name '.?*' \) -prune -o -name '*.py' -print)))
 
-.PHONY: build run test test-binary interop soak bench lint lint-go lint-scripts proto dist packages clean
+.PHONY: build run test test-binary interop soak soak-faults soak-memory bench lint lint-go lint-scripts proto dist packages clean
 
 build:
 	CGO_ENABLED=0 go build -o bin/fbihub ./cmd/fbihub
@@ -44,12 +44,18 @@ ON_EITHER_STORE := fbi jstp bayeux forst tenthbit protocols plugins script webho
 HUNGRY := Soak|Flood|Large|Huge|Oversize|Limit|Slow|BadPackets|BadRequests|BadFeeds
 
 # The long runs go without the race detector, which would slow them and hide their use of memory.
-# In the second, the kernel refuses any process more than 1 GiB of data.
+# The first two mostly wait, so they run side by side.
 soak: build bin/tools/nats-server
 	test/interop/install.sh
-	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 4 -timeout 40m -v -run Soak ./test/faults
-	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -timeout 20m -exec 'prlimit --data=1073741824' -run '$(HUNGRY)' $(filter-out ./test/faults ./test/interop,$(patsubst %/,./%,$(sort $(dir $(wildcard test/*/*_test.go)))))
+	$(MAKE) -j2 --output-sync soak-faults soak-memory
 	FBIHUB_CLUSTER=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 6 -timeout 20m $(addprefix ./test/,$(ON_EITHER_STORE))
+
+soak-faults:
+	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -parallel 4 -timeout 40m -v -run Soak ./test/faults
+
+# The kernel refuses any process more than 1 GiB of data.
+soak-memory:
+	FBIHUB_SOAK=1 FBIHUB_BINARY="$(CURDIR)/bin/fbihub" go test -count=1 -timeout 20m -exec 'prlimit --data=1073741824' -run '$(HUNGRY)' $(filter-out ./test/faults ./test/interop,$(patsubst %/,./%,$(sort $(dir $(wildcard test/*/*_test.go)))))
 
 # BENCH takes flags and parts, as in: make bench BENCH="-rounds 3 routing"
 bench: build bin/tools/nats-server

@@ -38,8 +38,8 @@ dendrite=v0.13.8
 if [ -z "${1:-}" ]; then
 	if [ ! -x "bin/tools/dendrite-$dendrite" ]; then
 		rm -f bin/tools/dendrite
-		# Its SQLite without cgo can stay locked for good after a client is killed.
-		CGO_ENABLED=1 GOBIN="$PWD/bin/tools" go install "github.com/matrix-org/dendrite/cmd/dendrite@$dendrite"
+		# Its SQLite without cgo can stay locked for good after a client is killed. Optimizing it takes a minute.
+		CGO_ENABLED=1 CGO_CFLAGS=-O0 GOBIN="$PWD/bin/tools" go install -trimpath "github.com/matrix-org/dendrite/cmd/dendrite@$dendrite"
 		mv bin/tools/dendrite "bin/tools/dendrite-$dendrite"
 	fi
 	ln -sf "dendrite-$dendrite" bin/tools/dendrite

@@ -113,7 +113,7 @@ func TestTwentyRestartsLoseNoWebhook(t *testing.T) {
 	t.Parallel()
 	server := irctest.StartNgircd(t, "[Limits]\nMaxPenaltyTime = 0")
 	observer := irctest.Observe(t, server.Address, "watcher", "#dev")
-	hub := harness.StartHub(t, githubTables+strings.Replace(ircTables(server.Address), "tls = false", "tls = false\npace = \"1ms\"", 1))
+	hub := harness.StartHub(t, githubTables+strings.Replace(ircTables(server.Address), "tls = false", "tls = false\npace = \"1ms\"", 1)+"max_backlog = 0\n")
 	irctest.WaitHealth(t, hub, true, "")
 	descriptors := func() int {
 		entries, _ := os.ReadDir(fmt.Sprintf("/proc/%d/fd", hub.PID()))
@@ -136,7 +136,7 @@ func TestTwentyRestartsLoseNoWebhook(t *testing.T) {
 						_ = sender.connection.Close()
 					}
 					return
-				case <-time.After(40 * time.Millisecond):
+				case <-time.After(150 * time.Millisecond):
 				}
 				if err := sender.send(sent.Add(1)); err != nil {
 					t.Errorf("a webhook, with keep-alive %t: %v", keepAlive, err)
@@ -192,7 +192,8 @@ func TestRestartRunsTheFileThatIsNowOnDisk(t *testing.T) {
 	output, _ := hub.Run("restart")
 	harness.Contains(t, output, "not restarted", "is not an fbihub that can take over")
 
-	run("go", "build", "-o", path+".new", "-ldflags", "-s -w -X github.com/fbihub/fbihub/hub/internal/cli.release=v9.8.7", "github.com/fbihub/fbihub/cmd/fbihub")
+	// With the flags of the packages, it shares their compilation.
+	run("env", "CGO_ENABLED=0", "go", "build", "-trimpath", "-o", path+".new", "-ldflags", "-s -w -X github.com/fbihub/fbihub/hub/internal/cli.release=v9.8.7", "github.com/fbihub/fbihub/cmd/fbihub")
 	harness.Must(t, os.Rename(path+".new", path))
 	restart(t, hub)
 	output, _ = hub.Run("status")

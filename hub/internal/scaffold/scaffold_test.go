@@ -35,9 +35,9 @@ func TestGoBuildsOutsideTheCheckout(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, language := range map[string]Language{"fmt": must(Find("go")), "paper": must(FindOutput("go"))} {
 		must(language.Write(t.Context(), name))
-		build := exec.Command("go", "build", "-C", name, "-o", "plugin")
+		build := exec.Command("go", "build", "-C", name, "-trimpath", "-o", "plugin")
 		// With the flags of the packages, CI has the dependencies compiled already.
-		build.Env = append(os.Environ(), "GOPROXY=off", "GOFLAGS=-trimpath", "CGO_ENABLED=0")
+		build.Env = append(os.Environ(), "GOPROXY=off", "CGO_ENABLED=0")
 		if output, err := build.CombinedOutput(); err != nil {
 			t.Errorf("%s: %v: %s", name, err, output)
 		}
