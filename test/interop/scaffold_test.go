@@ -29,7 +29,7 @@ func scaffold(t *testing.T, hub *harness.Hub, language string) string {
 		shell := exec.Command("sh", "-c", step[1])
 		shell.Dir = hub.Directory
 		// install.sh has filled the caches.
-		shell.Env = append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"), "GOPROXY=off", "GOFLAGS=-trimpath", "CGO_ENABLED=0",
+		shell.Env = append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"), "GOPROXY=off", "GOFLAGS="+os.Getenv("GOFLAGS")+" -trimpath", "CGO_ENABLED=0",
 			"npm_config_offline=true", "npm_config_audit=false", "npm_config_update_notifier=false", "PIP_NO_INDEX=1")
 		if said, err := shell.CombinedOutput(); err != nil {
 			t.Fatalf("%s: %v\n%s", step[1], err, said)
