@@ -90,7 +90,7 @@ func TestSoakComingAndGoingLeavesNothingBehind(t *testing.T) {
 		open, _ := os.ReadDir(fmt.Sprintf("/proc/%d/fd", hub.PID()))
 		return len(open)
 	}
-	length, before, rounds, settled := 2*time.Second, descriptors(), 0, 0
+	length, before, rounds, settled := 2*time.Second, 0, 0, 0
 	if soaking {
 		length = 10 * time.Minute
 	}
@@ -100,6 +100,9 @@ func TestSoakComingAndGoingLeavesNothingBehind(t *testing.T) {
 			client.Subscribe("open")
 			client.Publish(fmt.Sprint("open", rounds%50), "passing through")
 			client.HangUp()
+		}
+		if rounds == 0 {
+			before = descriptors() // not sooner, since a listener opens some once it has begun to serve
 		}
 		if time.Sleep(10 * time.Millisecond); time.Since(start) < length/4 {
 			settled = mebibytes(t, hub.PID(), "RssAnon")
