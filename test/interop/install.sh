@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs the programs that the interop tests run against or, with the argument "lint" or "bench", what those need.
+# With "debian" it installs only those of the first kind that Debian has.
 # It needs Debian, and root or sudo if any is missing.
 set -eu
 cd "$(dirname "$0")/../.."
