@@ -111,7 +111,7 @@ func expectNothingPassedOn(t *testing.T, hub *harness.Hub) {
 
 func TestTwentyRestartsLoseNoWebhook(t *testing.T) {
 	t.Parallel()
-	server := irctest.StartNgircd(t, "[Limits]\nMaxPenaltyTime = 0")
+	server := irctest.StartNgircd(t, "[Limits]\nMaxPenaltyTime = 0\nPingTimeout = 900") // the observer reads, and answers pings, only at the end
 	observer := irctest.Observe(t, server.Address, "watcher", "#dev")
 	hub := harness.StartHub(t, githubTables+strings.Replace(ircTables(server.Address), "tls = false", "tls = false\npace = \"1ms\"", 1)+"max_backlog = 0\n")
 	irctest.WaitHealth(t, hub, true, "")
