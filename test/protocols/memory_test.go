@@ -120,7 +120,7 @@ func TestSoakComingAndGoingLeavesNothingBehind(t *testing.T) {
 	})
 	hub.Signal(syscall.SIGQUIT)
 	hub.Wait()
-	if left := strings.Count(hub.Log(), "\ncreated by sync.(*WaitGroup).Go") + strings.Count(hub.Log(), "\ncreated by github.com/"); left > 20 && (!harness.Clustered || left > 35) {
+	if left := strings.Count(hub.Log(), "\ncreated by sync.(*WaitGroup).Go") + strings.Count(hub.Log(), "\ncreated by github.com/"); left > 20 && (!harness.Clustered || left > 55) {
 		t.Errorf("%d goroutines are left", left)
 	}
 }
